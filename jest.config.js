@@ -1,0 +1,24 @@
+const common = {
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      { tsconfig: { target: 'es2022', module: 'commonjs', esModuleInterop: true, isolatedModules: true } },
+    ],
+  },
+  modulePathIgnorePatterns: ['<rootDir>/.cache'],
+};
+
+module.exports = {
+  testTimeout: 180_000,
+  maxWorkers: 2,
+  projects: [
+    {
+      ...common,
+      displayName: 'local',
+      testMatch: ['<rootDir>/test/**/*.test.ts'],
+      testPathIgnorePatterns: ['/test/(spark|browser)/'],
+    },
+    { ...common, displayName: 'spark', testMatch: ['<rootDir>/test/spark/**/*.test.ts'] },
+    { ...common, displayName: 'browser', testMatch: ['<rootDir>/test/browser/**/*.test.ts'] },
+  ],
+};

@@ -1,0 +1,42 @@
+import type { Capture } from '../closure/capture';
+import type { Cargo } from '../closure/travel';
+import type { Encoded } from '../plan/nodes';
+import { lazy } from '../support/lazy';
+import { currentCallSite, describeSite } from '../support/stack';
+import { checkFunction, checkSynchronous } from './checks';
+import type { Engine } from './engine';
+
+// Loaded on first use, by which time the executors are already starting.
+export const capturing = lazy(() => require('../closure/capture') as typeof import('../closure/capture'));
+
+export interface CapturedValue extends Cargo {
+  readonly bytes: Encoded;
+}
+
+/** Takes a function that the task will await if it is async. */
+export function captureAwaited(engine: Engine, fn: unknown): Capture {
+  checkFunction(fn);
+  const capture = new (capturing().Capture)(fn, fn.name || 'the function');
+  if (capture.assignedNames.size > 0) {
+    engine.warnOnce(
+      `The function for ${describeSite(currentCallSite())} assigns to ${[...capture.assignedNames].join(', ')}. Each task changes ` +
+        "only its own copy, and the driver's stays as it is. To count or gather across tasks, use an accumulator.",
+    );
+  }
+  return capture;
+}
+
+export function captureFunction(engine: Engine, fn: unknown): Capture {
+  checkSynchronous(fn);
+  return captureAwaited(engine, fn);
+}
+
+export function captureOptional(engine: Engine, fn: unknown): Capture | undefined {
+  return fn === undefined ? undefined : captureFunction(engine, fn);
+}
+
+/** `subject` names the values in error messages. */
+export function captureValues(values: readonly unknown[], subject: string): CapturedValue {
+  const capture = new (capturing().RecordCapture)(subject);
+  return { bytes: capture.encode(values), classes: () => capture.classes() };
+}

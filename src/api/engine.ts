@@ -1,0 +1,200 @@
+import { totalmem } from 'node:os';
+import { getHeapStatistics } from 'node:v8';
+import type { Backend, JobReport } from '../backends/backend';
+import { LocalBackend } from '../backends/local/local-backend';
+import { decodeRecords } from '../closure/records';
+import type { Cargo } from '../closure/travel';
+import type { Release } from '../executor/protocol';
+import { Logger } from '../monitor/logger';
+import type { Action, Encoded, Job } from '../plan/nodes';
+import { doubtsAbout, type Entries, launchSettings, modulePaths, settingValue } from '../settings/settings';
+import { SparkError } from '../support/errors';
+import { interruptibly, withCleanup } from '../support/interrupts';
+import { type CallSite, currentCallSite } from '../support/stack';
+import { Cleaner, type Handle } from './cleaner';
+import { driverHeapTooSmall, errorFor } from './job-errors';
+import { type Lineage, mergeClasses } from './lineage';
+
+export interface JobRequest {
+  readonly lineage: Lineage;
+  readonly action: Action;
+  /** By default, all of them. */
+  readonly partitions?: readonly number[];
+  readonly cargo?: readonly (Cargo | undefined)[];
+  readonly site?: CallSite;
+}
+
+/** An action as the jobs that it runs. It is sent each job's results by partition, so one text serves `take` and `takeAsync`. */
+export type JobSteps<T> = Generator<JobRequest, T, unknown[][]>;
+
+/** The promise of an action's result. */
+export interface FutureAction<T> extends Promise<T> {
+  /** Stops the job, which rejects the promise. */
+  cancel(): void;
+}
+
+const MEBIBYTE = 2 ** 20;
+/** Decoding stops once the driver's heap is this full. */
+const FULLEST_HEAP = 0.75;
+
+/** The executors and the driver get equal shares of most of the machine, or of its container. */
+function fairShareOfMemory(executors: number): number {
+  const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.max(64, Math.floor((available * 0.6) / (executors + 1) / MEBIBYTE)) * MEBIBYTE;
+}
+
+function decodeResults<R>(batches: readonly Encoded[]): R[] {
+  const records: R[] = [];
+  for (const batch of batches) {
+    if (records.length > 0 || batch.length > MEBIBYTE) {
+      const heap = getHeapStatistics();
+      if (heap.used_heap_size + records.length * 12 + batch.length > heap.heap_size_limit * FULLEST_HEAP)
+        throw driverHeapTooSmall();
+    }
+    for (const record of decodeRecords(batch)) records.push(record as R);
+  }
+  return records;
+}
+
+/** What stands behind a `SparkContext`: it numbers things, turns actions into jobs, and owns the backend. */
+export class Engine {
+  readonly backend: Backend;
+  readonly logger: Logger;
+  readonly cleaner = new Cleaner();
+  readonly applicationId = `local-${Date.now()}`;
+  readonly executorMemory: number;
+  /** Takes in a task's update, by accumulator id. */
+  readonly accumulators = new Map<number, (update: unknown) => void>();
+  /** Told of each RDD that a finished job needed, if it is waiting for a checkpoint. */
+  writeCheckpoint: (lineage: Lineage) => void = () => {};
+  isStopped = false;
+  private readonly counts = { rdd: 0, shuffle: 0, job: 0, broadcast: 0, accumulator: 0 };
+  private readonly warned = new Set<string>();
+  private readonly startingEnv = JSON.stringify(process.env);
+  private envChanged = false;
+
+  constructor(readonly settings: Entries) {
+    this.logger = new Logger(
+      settingValue(settings, 'spark.log.level'),
+      settingValue(settings, 'spark.tspark.log.format'),
+    );
+    this.executorMemory =
+      settingValue(settings, 'spark.executor.memory') ??
+      fairShareOfMemory(settingValue(settings, 'spark.master').executors);
+    const limits = {
+      memoryBytes: this.executorMemory,
+      maxRecordBytes: settingValue(settings, 'spark.tspark.maxRecordSize'),
+      modules: modulePaths(settings),
+    };
+    this.backend = new LocalBackend(settings, this.applicationId, limits, this.logger);
+    // The command has already warned about its own.
+    for (const doubt of doubtsAbout(new Map([...settings].filter(([key]) => !launchSettings().has(key)))))
+      this.warnOnce(doubt);
+  }
+
+  nextId(kind: keyof Engine['counts']): number {
+    return this.counts[kind]++;
+  }
+
+  nextRddId(): number {
+    return this.nextId('rdd');
+  }
+
+  /** A handle that keeps something in the backend. */
+  hold(release: Release): Handle {
+    return this.cleaner.track(this.backend.release.bind(this.backend, release));
+  }
+
+  warnOnce(message: string): void {
+    if (!this.warned.has(message)) this.logger.log('WARN', 'SparkContext', message);
+    this.warned.add(message);
+  }
+
+  checkRunning(): void {
+    if (this.isStopped) {
+      throw new SparkError(
+        'CONTEXT_STOPPED',
+        'This SparkContext has been stopped. Create another, and make new RDDs from that.',
+      );
+    }
+  }
+
+  /** Runs a job and blocks until it has ended. Gives the results of each partition. */
+  run<R>(request: JobRequest): R[][] {
+    const { job, checkpoints } = this.prepare(request);
+    let report: JobReport | undefined;
+    const cancelIfUnfinished = (): unknown => report ?? this.backend.cancel('it was interrupted', job.id, true);
+    withCleanup(cancelIfUnfinished, () => (report = interruptibly(() => this.backend.run(job))));
+    return this.conclude(job, report!, checkpoints);
+  }
+
+  runSteps<T>(steps: JobSteps<T>): T {
+    let step = steps.next();
+    while (!step.done) step = steps.next(this.run(step.value));
+    return step.value;
+  }
+
+  runStepsAsync<T>(steps: JobSteps<T>): FutureAction<T> {
+    const site = currentCallSite();
+    let jobId: number | undefined;
+    const drive = async (): Promise<T> => {
+      let step = steps.next();
+      while (!step.done) {
+        const { job, checkpoints } = this.prepare({ ...step.value, site });
+        jobId = job.id;
+        step = steps.next(this.conclude(job, await this.backend.runAsync(job), checkpoints));
+      }
+      return step.value;
+    };
+    const cancel = (): void => (jobId === undefined ? undefined : this.backend.cancel('cancel() was called', jobId));
+    return Object.assign(drive(), { cancel });
+  }
+
+  stop(): void {
+    if (this.isStopped) return;
+    this.isStopped = true;
+    this.backend.stop();
+  }
+
+  private prepare({ lineage, action, partitions, cargo = [], site = currentCallSite() }: JobRequest): {
+    job: Job;
+    checkpoints: Lineage[];
+  } {
+    this.checkRunning();
+    this.cleaner.sweepIfDue();
+    const checkpoints: Lineage[] = [];
+    const plan = lineage.toPlan(each => each.checkpoint?.isWritten === false && checkpoints.push(each));
+    const target = plan.get(lineage.id)!;
+    this.envChanged ||= JSON.stringify(process.env) !== this.startingEnv;
+    const job: Job = {
+      id: this.nextId('job'),
+      site,
+      plan,
+      target: target.id,
+      partitions: partitions ?? Array.from({ length: target.numPartitions }, (_, i) => i),
+      action,
+      classes: mergeClasses([target.classes, ...cargo.map(each => each?.classes() ?? [])]),
+      cwd: process.cwd(),
+      env: this.envChanged ? { ...process.env } : undefined,
+      resultLimit: Math.min(this.maxResultSize, getHeapStatistics().heap_size_limit),
+    };
+    return { job, checkpoints };
+  }
+
+  private get maxResultSize(): number {
+    return settingValue(this.settings, 'spark.driver.maxResultSize') || Infinity;
+  }
+
+  private conclude<R>(
+    job: Job,
+    { failure, results, accumulators, warnings }: JobReport,
+    checkpoints: readonly Lineage[],
+  ): R[][] {
+    for (const [id, update] of accumulators.flatMap(decodeRecords) as [number, unknown][])
+      this.accumulators.get(id)?.(update);
+    for (const [message, count] of warnings) this.warnOnce(message.replace('{count}', String(count)));
+    if (failure) throw errorFor(failure, job, this.maxResultSize);
+    for (const lineage of checkpoints) this.writeCheckpoint(lineage);
+    return results.map(decodeResults<R>);
+  }
+}

@@ -1,0 +1,176 @@
+import type { Capture } from '../../closure/capture';
+import { decodeRecords } from '../../closure/records';
+import type { Fold } from '../../plan/nodes';
+import { HyperLogLog } from '../../values/hyper-log-log';
+import { type CapturedValue, captureFunction, captureValues } from '../captures';
+import { badArgument, checkSynchronous, checkWhole, emptyCollection } from '../checks';
+import { narrow } from '../derive';
+import type { RDD } from '../rdd';
+import type { RDDBase } from '../rdd-base';
+import { countKeys } from './by-key';
+import { counting, visiting } from './job-steps';
+
+/** Above this, registers take more memory than a better estimate is worth. */
+const HIGHEST_PRECISION = 26;
+
+/** Each partition's folded value, after any levels of merging in the executors. */
+function partialResults<U>(
+  rdd: RDDBase,
+  fn: Capture,
+  zero: CapturedValue | undefined,
+  merge: (a: U, b: U) => U,
+  depth: number,
+): U[] {
+  const fold: Fold = { kind: 'fold', zero: zero?.bytes, fn: fn.seal() };
+  let count = rdd.getNumPartitions();
+  const groupSize = Math.max(2, Math.ceil(count ** (1 / checkWhole('The depth', depth, 1))));
+  const needsLevel = (): boolean => count > groupSize + Math.ceil(count / groupSize);
+  if (!needsLevel()) return rdd.runJob<U>(fold, { cargo: [fn, zero] }).flat(1) as U[];
+  let partials = rdd.derive<U>(narrow(rdd.lineage, () => fold, { cargo: [fn, zero] }));
+  while (needsLevel()) {
+    count = Math.ceil(count / groupSize);
+    partials = partials
+      .withStep<[number, U]>({ kind: 'keyByPartitionGroup', groupSize })
+      .reduceByKey(merge, count)
+      .values();
+  }
+  return partials.collect();
+}
+
+/** Actions that sum up the records, or visit them. Partitions are merged in their order. */
+export class ActionOps<T> {
+  /**
+   * The number of records.
+   * @example
+   * sc.range(5).count()
+   * // => 5
+   */
+  count(this: RDD<T>): number {
+    return this.engine.runSteps(counting(this));
+  }
+
+  /**
+   * Merges all records into one with `f`, which must be associative. It throws if there are none.
+   * @example
+   * sc.parallelize([1, 2, 3, 4]).reduce((a, b) => a * b)
+   * // => 24
+   */
+  reduce(this: RDD<T>, f: (a: T, b: T) => T): T {
+    return this.treeReduce(f, 1);
+  }
+
+  /**
+   * Like `reduce`, but each partition, and the final merge, starts from a copy of `zero`.
+   * @example
+   * sc.emptyRDD<number>().fold(0, (a, b) => a + b)
+   * // => 0
+   */
+  fold(this: RDD<T>, zero: T, f: (a: T, b: T) => T): T {
+    return this.treeAggregate(zero, f, f, 1);
+  }
+
+  /**
+   * Sums up the records as another type. `seqOp` adds a record to a copy of `zero`, and `combOp` merges two such results.
+   * Both may change their first argument.
+   * @example
+   * sc.parallelize(['a', 'bcd']).aggregate(0, (n, word) => n + word.length, (a, b) => a + b)
+   * // => 4
+   */
+  aggregate<U>(this: RDD<T>, zero: U, seqOp: (total: U, record: T) => U, combOp: (a: U, b: U) => U): U {
+    return this.treeAggregate(zero, seqOp, combOp, 1);
+  }
+
+  /**
+   * Like `reduce`, but many partitions' results are first merged in the executors, in `depth` levels.
+   * @example
+   * sc.range(0, 100, 1, 20).treeReduce((a, b) => a + b)
+   * // => 4950
+   */
+  treeReduce(this: RDD<T>, f: (a: T, b: T) => T, depth = 2): T {
+    const partials = partialResults(this, captureFunction(this.engine, f), undefined, f, depth);
+    if (partials.length === 0) throw emptyCollection('the reduce');
+    return partials.reduce((a, b) => f(a, b));
+  }
+
+  /**
+   * Like `aggregate`, but many partitions' results are first merged in the executors, in `depth` levels.
+   * @example
+   * sc.range(0, 100, 1, 20).treeAggregate(0, (n, x) => n + (x % 2), (a, b) => a + b)
+   * // => 50
+   */
+  treeAggregate<U>(this: RDD<T>, zero: U, seqOp: (total: U, record: T) => U, combOp: (a: U, b: U) => U, depth = 2): U {
+    checkSynchronous(combOp);
+    const start = captureValues([zero], 'the zero value');
+    const partials = partialResults(this, captureFunction(this.engine, seqOp), start, combOp, depth);
+    return partials.reduce((a, b) => combOp(a, b), decodeRecords(start.bytes)[0] as U);
+  }
+
+  /**
+   * Calls `f` on each record, in the executors, and awaits it if it is async.
+   * @example
+   * const total = sc.longAccumulator()
+   * sc.range(4).foreach(x => total.add(x))
+   * total.value
+   * // => 6
+   */
+  foreach(this: RDD<T>, f: (record: T) => unknown): void {
+    this.engine.runSteps(visiting(this, 'foreach', f));
+  }
+
+  /**
+   * Calls `f` on each partition, in the executors, and awaits it if it is async: the place to open a connection once.
+   * @example
+   * const sizes = sc.collectionAccumulator<number>()
+   * sc.range(0, 5, 1, 2).foreachPartition(items => sizes.add([...items].length))
+   * sizes.value
+   * // => [2, 3]
+   */
+  foreachPartition(this: RDD<T>, f: (items: IterableIterator<T>) => unknown): void {
+    this.engine.runSteps(visiting(this, 'foreachPartition', f));
+  }
+
+  /**
+   * How often each record occurs, as a `Map` that finds keys by value.
+   * @example
+   * sc.parallelize(['a', 'b', 'a']).countByValue().get('a')
+   * // => 2
+   */
+  countByValue(this: RDD<T>): Map<T, number> {
+    return countKeys(this.withStep<[T, null]>({ kind: 'asKey' }));
+  }
+
+  /**
+   * How many pairs each key has, as a `Map` that finds keys by value.
+   * @example
+   * sc.parallelize([['a', 1], ['a', 9]]).countByKey()
+   * // => new Map([['a', 2]])
+   */
+  countByKey<K, V>(this: RDD<[K, V]>): Map<K, number> {
+    return countKeys(this);
+  }
+
+  /**
+   * `reduceByKey`, with the result as a `Map` that finds keys by value.
+   * @example
+   * sc.parallelize([['a', 1], ['a', 9]]).reduceByKeyLocally((x, y) => x + y)
+   * // => new Map([['a', 10]])
+   */
+  reduceByKeyLocally<K, V>(this: RDD<[K, V]>, f: (a: V, b: V) => V): Map<K, V> {
+    if (this.getNumPartitions() === 0) throw emptyCollection('the reduce');
+    return this.reduceByKey(f).collectAsMap();
+  }
+
+  /**
+   * About how many distinct records there are, without a shuffle. `relativeSD` is the typical error.
+   * @example
+   * Math.abs(sc.range(10000).map(x => x % 1000).countApproxDistinct() - 1000) < 150
+   * // => true
+   */
+  countApproxDistinct(this: RDD<T>, relativeSD = 0.05): number {
+    if (!(relativeSD > 0.000017)) throw badArgument('relativeSD', relativeSD, 'a number above 0.000017');
+    const precision = Math.min(HIGHEST_PRECISION, Math.max(4, Math.ceil(2 * Math.log2(1.054 / relativeSD))));
+    const sketch = new HyperLogLog(precision);
+    for (const [registers] of this.runJob<Uint8Array>({ kind: 'countDistinct', precision })) sketch.merge(registers);
+    return sketch.estimate();
+  }
+}

@@ -1,0 +1,44 @@
+import { inspect } from 'node:util';
+import type { Storage } from '../plan/nodes';
+
+/** Where `persist` keeps an RDD, and in what form. Levels compare with `===`. */
+export class StorageLevel {
+  /** Not kept: computed again for each action. */
+  static readonly NONE = new StorageLevel(false, false, false);
+  /** As objects in memory. Partitions that do not fit are computed again. */
+  static readonly MEMORY_ONLY = new StorageLevel(false, true, true);
+  /** As bytes in memory: smaller, but decoded at each use. */
+  static readonly MEMORY_ONLY_SER = new StorageLevel(false, true, false);
+  /** As objects in memory. Partitions that do not fit go to disk. */
+  static readonly MEMORY_AND_DISK = new StorageLevel(true, true, true);
+  /** As bytes in memory. Partitions that do not fit go to disk. */
+  static readonly MEMORY_AND_DISK_SER = new StorageLevel(true, true, false);
+  /** As bytes on disk. */
+  static readonly DISK_ONLY = new StorageLevel(true, false, false);
+
+  private constructor(
+    readonly useDisk: boolean,
+    readonly useMemory: boolean,
+    readonly deserialized: boolean,
+  ) {}
+
+  /** As Spark words it: `Memory Deserialized 1x Replicated`. */
+  get description(): string {
+    const places = `${this.useDisk ? 'Disk ' : ''}${this.useMemory ? 'Memory ' : ''}`;
+    return `${places}${this.deserialized ? 'Deserialized' : 'Serialized'} 1x Replicated`;
+  }
+
+  toString(): string {
+    return Object.entries(StorageLevel).find(([, level]) => level === this)![0];
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `StorageLevel.${this}`;
+  }
+}
+
+/** @internal */
+export function storageOf({ useDisk, useMemory, deserialized }: StorageLevel): Storage | undefined {
+  return useDisk || useMemory ? { memory: useMemory, disk: useDisk, deserialized } : undefined;
+}

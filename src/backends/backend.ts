@@ -1,0 +1,65 @@
+import type { Release, TaskError, Warnings } from '../executor/protocol';
+import type { JobOutcome } from '../monitor/events';
+import type { CachedSize } from '../plan/debug-string';
+import type { Encoded, Job } from '../plan/nodes';
+import type { LogLevel } from '../settings/log-level';
+
+export type JobFailure =
+  | {
+      readonly kind: 'task';
+      readonly error: TaskError;
+      readonly stageId: number;
+      readonly partition: number;
+      readonly attempts: number;
+    }
+  | { readonly kind: 'resultTooLarge' }
+  | { readonly kind: 'cancelled'; readonly reason: string }
+  | { readonly kind: 'internal'; readonly message: string };
+
+export interface JobReport {
+  readonly failure?: JobFailure;
+  /** The batches of each of the job's partitions. */
+  readonly results: readonly (readonly Encoded[])[];
+  /** One batch of updates for each task that succeeded, however often it ran. */
+  readonly accumulators: readonly Encoded[];
+  readonly warnings: Warnings;
+}
+
+export interface ExecutorStatus {
+  readonly id: number;
+  readonly pid: number;
+  readonly busy: boolean;
+}
+
+export interface JobStatus {
+  readonly id: number;
+  readonly site: string;
+  readonly outcome: JobOutcome | 'running';
+  readonly milliseconds: number;
+  readonly stagesRun: number;
+  readonly stagesSkipped: number;
+  readonly tasks: number;
+}
+
+export interface BackendStatus {
+  readonly executors: readonly ExecutorStatus[];
+  /** By RDD id. */
+  readonly cached: ReadonlyMap<number, CachedSize>;
+  readonly jobs: readonly JobStatus[];
+  readonly uiUrl: string | undefined;
+}
+
+/** Whatever runs jobs for a context. */
+export interface Backend {
+  /** A private folder that every executor can read. It is removed on `stop`. */
+  readonly scratch: string;
+  /** Blocks until the job has ended. */
+  run(job: Job): JobReport;
+  runAsync(job: Job): Promise<JobReport>;
+  /** With no id, cancels every job. With `wait`, blocks until the job's tasks have stopped. */
+  cancel(reason: string, jobId?: number, wait?: boolean): void;
+  release(release: Release): void;
+  setLogLevel(level: LogLevel): void;
+  status(): BackendStatus;
+  stop(): void;
+}

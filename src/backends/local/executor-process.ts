@@ -1,0 +1,117 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { join } from 'node:path';
+import { encodeMessage, MessageDecoder } from '../../executor/channel';
+import { killGroup } from '../../executor/process/orphan';
+import type { ExecutorConfig, FromExecutor, ToExecutor } from '../../executor/protocol';
+import { CODE_ROOT } from '../../support/installation';
+import { formatBytes } from '../../support/text';
+
+export interface ExecutorHandlers {
+  onMessage(executor: ExecutorProcess, message: FromExecutor): void;
+  /** `cause` completes "it …", and is absent if it was killed on purpose. */
+  onExit(executor: ExecutorProcess, cause: string | undefined): void;
+}
+
+const MEBIBYTE = 2 ** 20;
+/** The budget is for live data. The collector needs room beyond it. */
+const HEAP_TO_BUDGET = 1.5;
+/** Lets a lineage of ten thousand nested iterators run, within the 8 MB that systems give a main thread. */
+const STACK_KIBIBYTES = 7000;
+const CRASH_REPORT = /^\n?<--- Last few GCs|^FATAL ERROR|^#\n# Fatal/m;
+
+function nodeFlags({ memoryBytes }: ExecutorConfig): string[] {
+  const budget = memoryBytes / MEBIBYTE;
+  // Most records die young, so a large young generation saves much copying.
+  const semiSpace = Math.min(32, Math.max(2, 2 ** Math.floor(Math.log2(budget / 16))));
+  return [
+    `--max-old-space-size=${Math.ceil(budget * HEAP_TO_BUDGET)}`,
+    `--min-semi-space-size=${semiSpace}`,
+    `--max-semi-space-size=${semiSpace}`,
+    `--stack-size=${STACK_KIBIBYTES}`,
+    '--expose-gc',
+  ];
+}
+
+/** One executor, seen from the scheduler. It is a process, so that nothing a task does can take the shell down. */
+export class ExecutorProcess {
+  /** The stages whose definitions it has. */
+  readonly stages = new Set<number>();
+  readonly ended: Promise<void>;
+  hasAnswered = false;
+  killed = false;
+  private readonly child: ChildProcess;
+  private readonly channel: Socket | undefined;
+  private crashReport = '';
+
+  constructor(
+    readonly id: number,
+    private readonly config: ExecutorConfig,
+    handlers: ExecutorHandlers,
+  ) {
+    const args = [...nodeFlags(config), join(CODE_ROOT, 'executor/process/main.js'), JSON.stringify(config)];
+    // In a group of its own, it does not get the terminal's Ctrl-C, and its own children can be killed with it.
+    this.child = spawn(process.execPath, args, {
+      stdio: ['ignore', 'inherit', 'pipe', 'pipe'],
+      detached: true,
+      windowsHide: true,
+    });
+    this.channel = this.child.stdio?.[3] as Socket | undefined;
+    const decoder = new MessageDecoder<FromExecutor>();
+    this.channel?.on('error', () => this.child.kill('SIGKILL'));
+    this.channel?.on('data', (chunk: Buffer) => {
+      this.hasAnswered = true;
+      for (const message of decoder.push(chunk)) if (!this.killed) handlers.onMessage(this, message);
+    });
+    this.child.stderr?.on('data', (text: Buffer) => {
+      if (this.crashReport !== '' || CRASH_REPORT.test(String(text)))
+        this.crashReport = (this.crashReport + text).slice(0, 8192);
+      else handlers.onMessage(this, { type: 'print', stream: 'stderr', text });
+    });
+    this.ended = new Promise<string>(resolve => {
+      this.child.on('error', error => resolve(`could not be started (${error.message})`));
+      this.child.on('close', (code, signal) => resolve(this.describeExit(code, signal)));
+      this.child.on('exit', (code, signal) => {
+        killGroup(this.pid);
+        // A process that it started may have left the group, and keep the pipes open.
+        setTimeout(() => resolve(this.describeExit(code, signal)), 500).unref();
+      });
+    }).then(cause => {
+      const wasKilled = this.killed;
+      this.killed = true;
+      handlers.onExit(this, wasKilled ? undefined : cause);
+    });
+  }
+
+  get pid(): number {
+    return this.child.pid ?? 0;
+  }
+
+  send(message: ToExecutor): void {
+    this.channel?.write(encodeMessage(message));
+  }
+
+  /** Stops reading from it for a while, which blocks it once the channel is full. */
+  throttle(milliseconds: number): void {
+    if (this.channel?.isPaused()) return;
+    this.channel?.pause();
+    setTimeout(() => this.channel?.resume(), milliseconds);
+  }
+
+  kill(): void {
+    if (!this.killed && this.child.exitCode === null && this.child.signalCode === null) killGroup(this.pid);
+    this.killed = true;
+  }
+
+  private describeExit(code: number | null, signal: string | null): string {
+    if (/out of memory|invalid (table |array )?size|allocation failed/i.test(this.crashReport)) {
+      const budget = formatBytes(this.config.memoryBytes);
+      return `ran out of memory (its budget is ${budget}). Keep less in each task, use more partitions, or raise --executor-memory`;
+    }
+    if (signal === 'SIGKILL') return 'was killed by SIGKILL, which the system also sends when it runs out of memory';
+    const report = this.crashReport === '' ? '' : `: ${this.crashReport.trim().slice(0, 500)}`;
+    return signal
+      ? `was killed by ${signal}${report}`
+      : `exited with code ${code}, as it does if a task calls process.exit`;
+  }
+}

@@ -1,0 +1,155 @@
+import type { TaskSuccess, Warnings } from '../../executor/protocol';
+import type { JobOutcome, Listener } from '../../monitor/events';
+import type { Encoded, Job } from '../../plan/nodes';
+import { mapStages, resultStage } from '../../plan/stages';
+import type { JobFailure, JobReport } from '../backend';
+import { StageRun } from './stage-run';
+import { missingShuffles, type Trackers } from './task-inputs';
+
+interface Success extends Pick<TaskSuccess, 'accumulators' | 'warnings'> {
+  readonly stageId: number;
+  readonly partition: number;
+}
+
+/** One job: which of its stages can run, and what its tasks have delivered. It knows nothing of executors. */
+export class JobRun {
+  /** Parents first. The result stage is the last. */
+  readonly stages: StageRun[];
+  /** The stages that are under way and wait for no other. */
+  readonly runnable = new Set<StageRun>();
+  readonly startedAt = performance.now();
+  /** Counts restarts. What a task from an earlier epoch delivers is ignored. */
+  epoch = 0;
+  tasksInFlight = 0;
+  resultBytes = 0;
+  failure: JobFailure | undefined;
+  private finished = false;
+  private readonly stagesByShuffle = new Map<number, StageRun>();
+  private readonly results = new Map<number, readonly Encoded[]>();
+  /** By stage and partition, so that a task which ran twice counts once. */
+  private readonly successes = new Map<string, Success>();
+
+  constructor(
+    readonly job: Job,
+    nextStageId: () => number,
+    private readonly trackers: Trackers,
+    private readonly announce: Listener,
+  ) {
+    for (const [shuffleId, stage] of mapStages(job.plan))
+      this.stagesByShuffle.set(shuffleId, new StageRun(nextStageId(), job, stage));
+    this.stages = [...this.stagesByShuffle.values(), new StageRun(nextStageId(), job, resultStage(job))];
+  }
+
+  /** Nothing more is to be launched. */
+  get isSettled(): boolean {
+    return this.finished || this.failure !== undefined;
+  }
+
+  get outcome(): JobOutcome {
+    return !this.failure ? 'succeeded' : this.failure.kind === 'cancelled' ? 'cancelled' : 'failed';
+  }
+
+  start(): void {
+    this.advance(this.stages.at(-1)!);
+  }
+
+  /** Starts again, keeping whatever shuffles and blocks the trackers still have. */
+  restart(): void {
+    this.stopStages();
+    this.epoch++;
+    this.results.clear();
+    this.resultBytes = 0;
+    this.start();
+  }
+
+  fail(failure: JobFailure): void {
+    if (this.isSettled) return;
+    this.failure = failure;
+    this.stopStages();
+  }
+
+  /** Makes a stage runnable, or else the stages that it lacks the output of. No recursion: they may be thousands deep. */
+  advance(first: StageRun): void {
+    for (let pending = [first], stage = pending.pop(); stage; stage = pending.pop()) {
+      this.runnable.delete(stage);
+      for (const shuffleId of missingShuffles(this.job.plan, stage.target.id, this.trackers).reverse()) {
+        const parent = this.stagesByShuffle.get(shuffleId)!;
+        if (parent.dependents.size === 0 && parent.startedAt === undefined) pending.push(parent);
+        parent.dependents.add(stage);
+        stage.waitsFor.add(parent);
+      }
+      if (stage.waitsFor.size > 0) continue;
+      if (stage.startedAt === undefined) this.begin(stage);
+      if (stage.remaining.size > 0) this.runnable.add(stage);
+      else pending.push(...this.end(stage));
+    }
+  }
+
+  /** `success` is absent if another job wrote the map output. */
+  complete(stage: StageRun, partition: number, success?: TaskSuccess, results: readonly Encoded[] = []): void {
+    if (success?.accumulators || success?.warnings.size) {
+      const { accumulators, warnings } = success;
+      this.successes.set(`${stage.id} ${partition}`, { stageId: stage.id, partition, accumulators, warnings });
+    }
+    if (stage.shuffleId === undefined) this.results.set(partition, results);
+    if (!stage.remaining.delete(partition) || stage.remaining.size > 0) return;
+    for (const dependent of this.end(stage)) this.advance(dependent);
+  }
+
+  report(): JobReport {
+    const successes = [...this.successes.values()].sort((a, b) => a.stageId - b.stageId || a.partition - b.partition);
+    const warnings: Warnings = new Map();
+    for (const [message, count] of successes.flatMap(success => [...success.warnings])) {
+      warnings.set(message, (warnings.get(message) ?? 0) + count);
+    }
+    return {
+      failure: this.failure,
+      results: this.failure ? [] : this.job.partitions.map(partition => this.results.get(partition)!),
+      accumulators: successes.flatMap(success => (success.accumulators ? [success.accumulators] : [])),
+      warnings,
+    };
+  }
+
+  private begin(stage: StageRun): void {
+    const { shuffleId, numTasks } = stage;
+    const isMissing = (partition: number): boolean => !this.trackers.shuffles.has(shuffleId!, partition);
+    stage.begin(
+      shuffleId === undefined ? this.job.partitions : Array.from({ length: numTasks }, (_, i) => i).filter(isMissing),
+    );
+    stage.startedAt = performance.now();
+    this.announce({ type: 'stageStart', stage, tasksToRun: stage.remaining.size });
+  }
+
+  /** Gives the stages that now wait for nothing. */
+  private end(stage: StageRun): StageRun[] {
+    this.runnable.delete(stage);
+    this.announce({
+      type: 'stageEnd',
+      stage,
+      outcome: this.outcome,
+      milliseconds: performance.now() - stage.startedAt!,
+    });
+    stage.startedAt = undefined;
+    this.finished = stage.shuffleId === undefined;
+    for (const parent of stage.waitsFor) parent.dependents.delete(stage);
+    stage.waitsFor.clear();
+    const freed = [...stage.dependents].filter(
+      dependent => dependent.waitsFor.delete(stage) && dependent.waitsFor.size === 0,
+    );
+    stage.dependents.clear();
+    if (this.finished) this.stopStages();
+    return freed;
+  }
+
+  private stopStages(): void {
+    this.runnable.clear();
+    for (const stage of this.stages) {
+      const outcome = this.failure ? this.outcome : 'cancelled';
+      if (stage.startedAt !== undefined)
+        this.announce({ type: 'stageEnd', stage, outcome, milliseconds: performance.now() - stage.startedAt });
+      stage.startedAt = undefined;
+      stage.waitsFor.clear();
+      stage.dependents.clear();
+    }
+  }
+}

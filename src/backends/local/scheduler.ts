@@ -1,0 +1,265 @@
+import type {
+  ExecutorConfig,
+  FromExecutor,
+  Release,
+  TaskError,
+  TaskFailure,
+  TaskMetrics,
+  TaskSuccess,
+} from '../../executor/protocol';
+import type { Listener, TaskOutcome } from '../../monitor/events';
+import type { Encoded, Job } from '../../plan/nodes';
+import type { LogLevel } from '../../settings/log-level';
+import type { LocalMaster } from '../../settings/master';
+import type { ExecutorStatus, JobFailure, JobReport } from '../backend';
+import { BlockTracker } from './block-tracker';
+import { Dispatcher, type TaskRun } from './dispatcher';
+import { ExecutorPool } from './executor-pool';
+import type { ExecutorProcess } from './executor-process';
+import { JobRun } from './job-run';
+import { removeQuietly } from './scratch';
+import { ShuffleTracker } from './shuffle-tracker';
+import { derivedFrom } from './task-inputs';
+
+/** How often a task is run again after its executor died, and after its input was lost, whatever the master. */
+const RERUNS_AFTER_DEATH = 4;
+const RERUNS_AFTER_LOST_INPUT = 16;
+/** Tasks of a job that has failed get this long to end, since killing an executor costs its cache. */
+const GRACE_MILLISECONDS = 200;
+
+export interface SchedulerOutput {
+  readonly announce: Listener;
+  jobEnded(jobId: number, report: JobReport): void;
+  relay(executor: ExecutorProcess, message: Extract<FromExecutor, { type: 'print' | 'log' }>): void;
+}
+
+function summaryOf(failure: JobFailure): string {
+  if (failure.kind === 'task') return `${failure.error.name}: ${failure.error.message}`;
+  return failure.kind === 'cancelled'
+    ? failure.reason
+    : failure.kind === 'internal'
+      ? failure.message
+      : 'the results are too large';
+}
+
+/** Runs jobs on the pool, and owns every failure: a task that throws, an executor that dies, a file that is lost. */
+export class Scheduler {
+  readonly trackers = { shuffles: new ShuffleTracker(), blocks: new BlockTracker() };
+  private readonly pool: ExecutorPool;
+  private readonly dispatcher: Dispatcher;
+  private runs: JobRun[] = [];
+  private readonly graceTimers = new Map<JobRun, NodeJS.Timeout>();
+  private stagesCreated = 0;
+
+  constructor(
+    private readonly master: LocalMaster,
+    config: ExecutorConfig,
+    logLevel: LogLevel,
+    private readonly output: SchedulerOutput,
+  ) {
+    const handlers = { onMessage: this.onMessage.bind(this), onExit: this.onExit.bind(this) };
+    this.pool = new ExecutorPool(master.executors, config, handlers, output.announce);
+    this.dispatcher = new Dispatcher(this.pool, this.trackers, output.announce, logLevel);
+  }
+
+  start(): void {
+    this.pool.fill();
+  }
+
+  submit(job: Job): void {
+    const run = new JobRun(job, () => this.stagesCreated++, this.trackers, this.output.announce);
+    this.runs.push(run);
+    this.output.announce({ type: 'jobStart', job, stages: run.stages });
+    run.start();
+    this.proceed();
+  }
+
+  cancel(reason: string, jobId?: number): void {
+    for (const run of this.runs)
+      if (jobId === undefined || run.job.id === jobId) run.fail({ kind: 'cancelled', reason });
+    this.proceed();
+  }
+
+  release(release: Release): void {
+    for (const id of release.shuffles ?? []) this.trackers.shuffles.release(id);
+    for (const id of release.rdds ?? []) this.trackers.blocks.release(id);
+    if (!release.rdds?.length && !release.broadcasts?.length) return;
+    for (const executor of this.pool.executors.values()) executor.send({ type: 'release', ...release });
+  }
+
+  setLogLevel(level: LogLevel): void {
+    this.dispatcher.logLevel = level;
+  }
+
+  executors(): ExecutorStatus[] {
+    return [...this.pool.executors.values()].map(({ id, pid }) => ({
+      id,
+      pid,
+      busy: this.dispatcher.tasksOn(id).length > 0,
+    }));
+  }
+
+  stop(): Promise<void> {
+    return this.pool.stop();
+  }
+
+  private onMessage(executor: ExecutorProcess, message: FromExecutor): void {
+    switch (message.type) {
+      case 'print':
+      case 'log':
+        return this.output.relay(executor, message);
+      case 'block':
+        return this.trackers.blocks.update(executor.id, message);
+      case 'results':
+        return this.onResults(this.dispatcher.tasksOn(executor.id)[0], message.records);
+      case 'blockShared':
+        this.dispatcher.blockShared(executor.id);
+        return this.proceed();
+      default: {
+        const task = this.dispatcher.finish(executor.id);
+        task.stage.taskMilliseconds = performance.now() - task.startedAt;
+        if (message.type === 'succeeded') this.onSuccess(task, message);
+        else this.onFailure(task, message);
+        this.dispatcher.noteStart(executor.id);
+        return this.proceed();
+      }
+    }
+  }
+
+  private isWanted({ run, epoch }: TaskRun): boolean {
+    return !run.isSettled && epoch === run.epoch;
+  }
+
+  private onResults(task: TaskRun, records: Encoded): void {
+    if (!this.isWanted(task)) return;
+    // A copy, since the message is a view of a larger chunk, all of which would be cloned for the main thread.
+    task.results.push(new Uint8Array(records));
+    task.run.resultBytes += records.length;
+    if (task.run.resultBytes <= task.run.job.resultLimit) return;
+    task.run.fail({ kind: 'resultTooLarge' });
+    this.proceed();
+  }
+
+  private onSuccess(task: TaskRun, success: TaskSuccess): void {
+    const { run, stage, identity } = task;
+    const { mapOutput } = success;
+    this.announceEnd(task, 'succeeded', success.metrics);
+    if (!this.isWanted(task)) return mapOutput && removeQuietly(mapOutput.path);
+    const output = mapOutput && { ...mapOutput, index: mapOutput.index.slice() };
+    const isSame = !output || this.trackers.shuffles.register(stage.shuffleId!, identity.partition, output);
+    run.complete(stage, identity.partition, success, task.results);
+    if (!isSame) this.discardDerived(stage.shuffleId!);
+  }
+
+  /**
+   * A lost map output has come out differently, as it does if a function is random. Some reducers read the old one, so
+   * records could be lost or doubled: all that was computed from it is computed again.
+   */
+  private discardDerived(shuffleId: number): void {
+    const affected = this.runs
+      .map(run => ({ run, ...derivedFrom(run.job.plan, shuffleId) }))
+      .filter(({ isUsed }) => isUsed);
+    for (const { shuffles, rdds } of affected) this.release({ shuffles, rdds });
+    for (const { run } of affected) if (!run.isSettled) run.restart();
+  }
+
+  private onFailure(task: TaskRun, { error, lostFile, metrics }: TaskFailure): void {
+    const attempts = task.stage.attemptsAt(task.identity.partition);
+    if (lostFile === undefined)
+      return this.retryOrFail(task, ++attempts.thrown < this.master.taskAttempts, error, metrics);
+    this.trackers.shuffles.dropFile(lostFile);
+    this.trackers.blocks.dropFile(lostFile);
+    const message = `A scratch file is missing or damaged (${error.message}). If this keeps happening, check the disk of spark.local.dir.`;
+    this.retryOrFail(
+      task,
+      attempts.inputsLost++ < RERUNS_AFTER_LOST_INPUT,
+      { ...error, name: 'SparkError', message },
+      metrics,
+    );
+  }
+
+  private onExit({ id }: ExecutorProcess, cause: string | undefined): void {
+    this.trackers.blocks.dropExecutor(id);
+    for (let isRunning = true; this.dispatcher.tasksOn(id).length > 0; isRunning = false) {
+      const task = this.dispatcher.finish(id);
+      if (isRunning && cause !== undefined) {
+        const error = { name: 'SparkError', message: `The executor ${cause}.`, frames: [], site: task.stage.site };
+        this.retryOrFail(
+          task,
+          task.stage.attemptsAt(task.identity.partition).executorsLost++ < RERUNS_AFTER_DEATH,
+          error,
+        );
+      } else {
+        if (isRunning) this.announceEnd(task, 'killed');
+        this.requeue(task);
+      }
+    }
+    this.dispatcher.forgetExecutor(id);
+    this.proceed(id);
+  }
+
+  private retryOrFail(task: TaskRun, mayRetry: boolean, error: TaskError, metrics?: TaskMetrics): void {
+    const { stageId, partition, attempt } = task.identity;
+    this.announceEnd(task, 'failed', metrics, `${error.name}: ${error.message}`, mayRetry && this.isWanted(task));
+    if (mayRetry) this.requeue(task);
+    else if (this.isWanted(task)) task.run.fail({ kind: 'task', error, stageId, partition, attempts: attempt + 1 });
+  }
+
+  private requeue(task: TaskRun): void {
+    if (!this.isWanted(task)) return;
+    for (const batch of task.results) task.run.resultBytes -= batch.length;
+    task.stage.requeue(task.identity.partition);
+  }
+
+  private announceEnd(
+    task: TaskRun,
+    outcome: TaskOutcome,
+    metrics?: TaskMetrics,
+    error?: string,
+    willRetry = false,
+  ): void {
+    const milliseconds = performance.now() - task.startedAt;
+    this.output.announce({ type: 'taskEnd', task: task.identity, outcome, error, willRetry, metrics, milliseconds });
+  }
+
+  /** Launches what can now run, and ends the jobs that are over. */
+  private proceed(lostExecutorId?: number): void {
+    for (const run of this.runs)
+      for (const stage of lostExecutorId === undefined ? run.runnable : run.stages) stage.reconsider(lostExecutorId);
+    this.dispatcher.dispatch(this.runs);
+    for (const run of this.runs.filter(each => each.isSettled)) {
+      // Its end is reported only once its tasks are gone, so that none prints or writes afterwards.
+      if (run.tasksInFlight === 0) this.end(run);
+      else if (!this.graceTimers.has(run))
+        this.graceTimers.set(
+          run,
+          setTimeout(() => this.killTasksOf(run), GRACE_MILLISECONDS),
+        );
+    }
+  }
+
+  private killTasksOf(run: JobRun): void {
+    for (const executor of this.pool.executors.values()) {
+      if (this.dispatcher.tasksOn(executor.id).some(task => task.run === run)) executor.kill();
+    }
+  }
+
+  private end(run: JobRun): void {
+    const { job, outcome, failure } = run;
+    clearTimeout(this.graceTimers.get(run));
+    this.graceTimers.delete(run);
+    this.runs = this.runs.filter(each => each !== run);
+    this.output.announce({
+      type: 'jobEnd',
+      job,
+      outcome,
+      error: failure && summaryOf(failure),
+      milliseconds: performance.now() - run.startedAt,
+    });
+    this.output.jobEnded(job.id, run.report());
+    for (const executor of this.pool.executors.values()) {
+      const stages = run.stages.map(stage => stage.id).filter(id => executor.stages.delete(id));
+      if (stages.length > 0) executor.send({ type: 'release', stages });
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import { spawn } from 'node:child_process';
+import { constants } from 'node:os';
+import { installRequireHooks } from '../compile/require-hooks';
+import { startWatchdog } from '../executor/process/orphan';
+import { Logger } from '../monitor/logger';
+import {
+  doubtsAbout,
+  type Entries,
+  modulePaths,
+  redacted,
+  setLaunchSettings,
+  settingValue,
+} from '../settings/settings';
+import { ExitCode, prepareStandardStreams } from '../support/exit';
+import type { CommonFlags } from './flags';
+import type { LaunchSettings } from './launch-settings';
+
+/** Holds the process id of the launcher, in a driver that was started again with flags for Node. */
+const LAUNCHER = 'TSPARK_LAUNCHER_PID';
+/** Node's exit code for a flag that it does not know. */
+const BAD_NODE_FLAG = 9;
+
+function nodeFlagsFor(settings: Entries): string[] {
+  const memory = settingValue(settings, 'spark.driver.memory');
+  const words =
+    settingValue(settings, 'spark.tspark.driver.nodeOptions')?.match(/(?:[^\s"']+|"[^"]*"|'[^']*')+/g) ?? [];
+  return [
+    ...(memory ? [`--max-old-space-size=${Math.ceil(memory / 2 ** 20)}`] : []),
+    ...words.map(word => word.replace(/(["'])(.*?)\1/g, '$2')),
+  ];
+}
+
+/** Node takes its flags only at start-up, so this process stays as a thin parent of one that has them. */
+function relaunch(flags: readonly string[]): void {
+  const env = { ...process.env, [LAUNCHER]: String(process.pid) };
+  const driver = spawn(process.execPath, [...process.execArgv, ...flags, ...process.argv.slice(1)], {
+    stdio: 'inherit',
+    env,
+  });
+  // A terminal sends Ctrl-C to both.
+  process.on('SIGINT', () => process.stdin.isTTY || driver.kill('SIGINT'));
+  for (const signal of ['SIGTERM', 'SIGHUP'] as const) process.on(signal, () => driver.kill(signal));
+  driver.on('exit', (code, signal) =>
+    process.exit(signal ? 128 + constants.signals[signal] : code === BAD_NODE_FLAG ? ExitCode.Usage : code),
+  );
+}
+
+/** Readies this process to be the driver. Gives `false` if another process has taken that over. */
+export function becomeDriver({ entries, warnings }: LaunchSettings, flags: CommonFlags): boolean {
+  const launcherPid = Number(process.env[LAUNCHER]);
+  delete process.env[LAUNCHER];
+  if (launcherPid) {
+    startWatchdog({ parentPid: launcherPid });
+  } else if (nodeFlagsFor(entries).length > 0) {
+    relaunch(nodeFlagsFor(entries));
+    return false;
+  }
+  setLaunchSettings(entries);
+  prepareStandardStreams();
+  installRequireHooks(modulePaths(entries));
+  if (flags.verbose)
+    process.stderr.write(
+      `Settings:\n${redacted(entries)
+        .map(entry => `  ${entry.join('=')}\n`)
+        .join('')}`,
+    );
+  const logger = new Logger(settingValue(entries, 'spark.log.level'), settingValue(entries, 'spark.tspark.log.format'));
+  const flagsByKey = new Map([...flags.settings].map(([flag, [key]]) => [key as string, flag]));
+  for (const warning of [...warnings, ...doubtsAbout(entries, flagsByKey)]) logger.log('WARN', 'Launcher', warning);
+  return true;
+}

@@ -1,0 +1,131 @@
+import { SparkError } from '../support/errors';
+import { ByteWriter } from '../values/codec/bytes';
+import { writeBatch } from '../values/codec/column-writer';
+import { Untravelable } from '../values/codec/graph-writer';
+import type { AnyFunction } from '../values/kinds';
+import { classIdOf } from './class-registry';
+import type { ClassSnapshot, Closure } from './closure';
+import { ClosureWriter, encodeWith } from './code-writer';
+import type { Cargo } from './travel';
+
+interface VersionedClass {
+  readonly id: string;
+  readonly version: number;
+  readonly capture: Capture;
+}
+
+const latestVersions = new WeakMap<AnyFunction, VersionedClass>();
+let versions = 0;
+
+/** The class as it is now. While nothing that it refers to changes, it keeps its version. */
+function currentVersionOf(userClass: AnyFunction): VersionedClass {
+  const capture = new Capture(userClass, userClass.name, false);
+  let latest = latestVersions.get(userClass);
+  if (!latest || Buffer.compare(latest.capture.bytes, capture.bytes) !== 0) {
+    latestVersions.set(userClass, (latest = { id: classIdOf(userClass), version: ++versions, capture }));
+  }
+  return latest;
+}
+
+function classesOf(versioned: readonly VersionedClass[], cargo: Iterable<Cargo>): ClassSnapshot[] {
+  const own = versioned.map(({ id, version, capture }) => ({ id, version, closure: capture.seal() }));
+  return [...own, ...[...cargo].flatMap(each => each.classes())];
+}
+
+/** Runs an encoding, and words a refusal in the user's own names. */
+function naming<T>(subject: string, encode: () => T, rename = (path: string[]): string[] => path): T {
+  try {
+    return encode();
+  } catch (error) {
+    if (!(error instanceof Untravelable)) throw error;
+    const path = rename(error.path).join('');
+    const culprit = path.startsWith(' → ') ? path.slice(' → '.length) : `${subject}${path}`;
+    const shortened = culprit.length > 200 ? `${culprit.slice(0, 100)}…${culprit.slice(-100)}` : culprit;
+    throw new SparkError(
+      'TASK_NOT_SERIALIZABLE',
+      `Task not serializable: ${shortened} is ${error.what}. ${error.remedy}`,
+    );
+  }
+}
+
+/** A snapshot of a function or value and all that it refers to, taken on construction. */
+export class Capture implements Cargo {
+  readonly bytes: Uint8Array;
+  private readonly writer = new ClosureWriter({ defers: true });
+  private readonly versioned: VersionedClass[];
+  private sealed: Closure | undefined;
+
+  /** `subject` names the value in error messages. */
+  constructor(
+    value: unknown,
+    subject: string,
+    private readonly versionsClasses = true,
+  ) {
+    this.bytes = naming(subject, () => encodeWith(this.writer, value));
+    this.versioned = this.versionsOf(this.writer);
+  }
+
+  /** The captured variables that the user's code assigns to. */
+  get assignedNames(): ReadonlySet<string> {
+    return this.writer.assignedNames;
+  }
+
+  /** The finished closure. The first call, at the first action, looks up the names that had no value. */
+  seal(): Closure {
+    if (this.sealed) return this.sealed;
+    let late: Uint8Array | undefined;
+    if (this.writer.lateLookups.length > 0) {
+      const { lateLookups } = this.writer;
+      const found = lateLookups.map(({ find }) => find());
+      const nameOf = (step: string): string => ` → ${lateLookups[Number(step.slice(1, -1))].name}`;
+      const lateWriter = new ClosureWriter();
+      late = naming(
+        '',
+        () => encodeWith(lateWriter, found),
+        ([step, , ...rest]) => [nameOf(step), ...rest],
+      );
+      this.versioned.push(
+        ...this.versionsOf(lateWriter).filter(({ id }) => !this.versioned.some(own => own.id === id)),
+      );
+      for (const cargo of lateWriter.cargo) this.writer.cargo.add(cargo);
+      this.writer.lateLookups.length = 0;
+    }
+    const classVersions = Object.fromEntries(this.versioned.map(({ id, version }) => [id, version]));
+    return (this.sealed = { bytes: this.bytes, late, classVersions });
+  }
+
+  classes(): ClassSnapshot[] {
+    this.seal();
+    return classesOf(this.versioned, this.writer.cargo);
+  }
+
+  private versionsOf(writer: ClosureWriter): VersionedClass[] {
+    return this.versionsClasses ? [...writer.classes].map(currentVersionOf) : [];
+  }
+}
+
+/** Encodes the driver's own records, as for `parallelize`, and keeps the classes that they need. */
+export class RecordCapture implements Cargo {
+  private readonly versioned = new Map<string, VersionedClass>();
+  private readonly cargo = new Set<Cargo>();
+
+  /** `subject` names the records in error messages. */
+  constructor(private readonly subject: string) {}
+
+  encode(records: readonly unknown[]): Uint8Array {
+    const writer = new ClosureWriter({
+      readerKnows: (userClass, id) => {
+        if (!this.versioned.has(id)) this.versioned.set(id, currentVersionOf(userClass));
+        return true;
+      },
+    });
+    const out = new ByteWriter();
+    naming(this.subject, () => writeBatch(out, records, writer));
+    for (const cargo of writer.cargo) this.cargo.add(cargo);
+    return out.toBytes();
+  }
+
+  classes(): ClassSnapshot[] {
+    return classesOf([...this.versioned.values()], this.cargo);
+  }
+}

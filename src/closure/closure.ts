@@ -1,0 +1,29 @@
+/** A function or value with everything it refers to, as bytes. */
+export interface Closure {
+  readonly bytes: Uint8Array;
+  /** The variables that had no value yet when `bytes` was taken. */
+  readonly late?: Uint8Array;
+  /** Which snapshot of each class `bytes` holds. */
+  readonly classVersions?: Readonly<Record<string, number>>;
+}
+
+/** A user's class by itself, for tasks that meet its instances in their records. */
+export interface ClassSnapshot {
+  readonly id: string;
+  readonly version: number;
+  readonly closure: Closure;
+}
+
+/** How a function or special object is written. These numbers are stored in object files: never change one. */
+export const Recipe = { Reference: 0, Call: 1, Source: 2, KnownClass: 3, EmbeddedClass: 4 } as const;
+
+/** What revived source is given, in place of syntax that only worked where it was written. */
+export const Supplied = {
+  superclass: '$tsparkSuper',
+  computedKeys: '$tsparkKeys',
+  importer: '$tsparkImport',
+  importMeta: '$tsparkMeta',
+} as const;
+
+/** Compiled `#private` fields keep a real private field of this name, which holds nothing. */
+export const PLACEHOLDER_FIELD = '$hidden';

@@ -1,0 +1,125 @@
+import { builtinModules } from 'node:module';
+import { promisify, types } from 'node:util';
+import { builtinGlobals } from '../support/globals';
+import { isPackageFile } from '../support/installation';
+import { lazy } from '../support/lazy';
+import { isEsModule } from '../support/modules';
+import type { AnyFunction, Fields } from '../values/kinds';
+import { GLOBAL, moduleName, type Reference } from './reference';
+
+/** Getters are not called, since many load modules or warn, apart from these. */
+const HARMLESS_GETTERS: readonly PropertyKey[] = ['promises', 'process', 'Buffer', promisify.custom];
+/** These lead from built-ins to the user's own objects. */
+const SKIPPED_KEYS: readonly PropertyKey[] = ['mainModule', 'cache', 'caller', 'arguments', 'constructor', 'parent'];
+const UNSAFE_TO_LOAD = /^_|^(sys|punycode|wasi|domain|repl|trace_events|constants)$/;
+const MAX_DEPTH = 3;
+const MOST_KEYS = 5000;
+
+const references = new Map<object, Reference>();
+const roots = new Map<string, object>();
+
+function isObject(value: unknown): value is object {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+function memberOf(owner: object, key: PropertyKey, callGetters: boolean): unknown {
+  try {
+    const descriptor = Object.getOwnPropertyDescriptor(owner, key);
+    return descriptor?.get && (callGetters || HARMLESS_GETTERS.includes(key))
+      ? (owner as Fields)[key]
+      : descriptor?.value;
+  } catch {
+    // A getter that throws, or an export of a module that is still loading: neither can be what is looked for.
+    return undefined;
+  }
+}
+
+/** Breadth first, so that everything gets its shortest path. */
+function indexRoot(module: string, root: unknown, rootKeys?: readonly PropertyKey[]): void {
+  if (!isObject(root)) return;
+  roots.set(module, root);
+  const fromPackage = module !== GLOBAL && !module.startsWith('node:');
+  const queue: [object, PropertyKey[]][] = [[root, []]];
+  const visited = new Set<object>([root]);
+  for (const [owner, path] of queue) {
+    if (references.has(owner) && path.length > 0) continue;
+    const isExport = path.length <= (fromPackage || module === GLOBAL ? 1 : 0);
+    if ((isExport || typeof owner === 'function') && !references.has(owner)) references.set(owner, { module, path });
+    if (path.length === MAX_DEPTH || Array.isArray(owner) || ArrayBuffer.isView(owner) || types.isProxy(owner))
+      continue;
+    const keys = path.length === 0 && rootKeys ? rootKeys : Reflect.ownKeys(owner);
+    if (keys.length > MOST_KEYS) continue;
+    const callGetters = fromPackage && isEsModule(owner);
+    for (const key of keys) {
+      if (path.length > 0 || !fromPackage) {
+        if (SKIPPED_KEYS.includes(key) || (typeof key === 'string' && key.startsWith('_'))) continue;
+      }
+      const member = memberOf(owner, key, callGetters);
+      if (!isObject(member) || visited.has(member)) continue;
+      visited.add(member);
+      queue.push([member, [...path, key]]);
+    }
+  }
+}
+
+function indexBuiltin(name: string): void {
+  if (!roots.has(`node:${name}`) && !UNSAFE_TO_LOAD.test(name)) indexRoot(`node:${name}`, require(`node:${name}`));
+}
+
+const indexGlobals = lazy(() => {
+  indexRoot(GLOBAL, globalThis, [...builtinGlobals()]);
+  references.set(process.env, { module: GLOBAL, path: ['process', 'env'] });
+});
+
+let builtinsLookedAt = 0;
+const filesLookedAt = new Set<string>();
+
+/** Takes in the built-in modules and packages that were loaded since the last call. */
+export function refreshReferences(): void {
+  indexGlobals();
+  const { moduleLoadList: loaded = [] } = process as { moduleLoadList?: string[] };
+  for (; builtinsLookedAt < loaded.length; builtinsLookedAt++) {
+    const name = loaded[builtinsLookedAt].replace('NativeModule ', '');
+    if (builtinModules.includes(name)) indexBuiltin(name);
+  }
+  // The cache lists a package's entry before its inner files, so references go through the entry where they can.
+  for (const file of Object.keys(require.cache)) {
+    const module = require.cache[file];
+    if (filesLookedAt.has(file) || !module?.loaded) continue;
+    filesLookedAt.add(file);
+    if (isPackageFile(file)) indexRoot(moduleName(file), module.exports);
+  }
+}
+
+export function referenceTo(value: object): Reference | undefined {
+  return references.get(value);
+}
+
+function findByName(fn: AnyFunction): Reference | undefined {
+  for (const [module, root] of roots) {
+    if (module === GLOBAL && !builtinGlobals().has(fn.name)) continue;
+    const candidate = memberOf(root, fn.name, true);
+    // The source is compared too, because under jest Node's own objects belong to another realm.
+    const sameGlobal = module === GLOBAL && typeof candidate === 'function' && String(candidate) === String(fn);
+    if (candidate === fn || (sameGlobal && Object.hasOwn(fn, 'prototype'))) return { module, path: [fn.name] };
+  }
+  return undefined;
+}
+
+/** A slower search, for a function known to come from Node or, if `file` is given, from a package. */
+export function searchReference(fn: AnyFunction, file?: string): Reference | undefined {
+  if (file !== undefined && !roots.has(moduleName(file))) {
+    try {
+      indexRoot(moduleName(file), require(file));
+    } catch {
+      // An ES module with top-level await cannot be required, so its functions travel by value.
+    }
+  }
+  let found = references.get(fn) ?? findByName(fn);
+  if (!found && file === undefined) {
+    builtinModules.forEach(indexBuiltin);
+    found = references.get(fn) ?? findByName(fn);
+  }
+  if (found) references.set(fn, found);
+  return found;
+}

@@ -1,0 +1,36 @@
+import { join, relative } from 'node:path';
+import { messageOf, SparkError } from '../support/errors';
+import { CODE_ROOT } from '../support/installation';
+import type { Fields } from '../values/kinds';
+
+/** Where another process finds its own copy of a built-in, or of something that a package exports. */
+export interface Reference {
+  /** What to `require`, or `GLOBAL`. */
+  readonly module: string;
+  readonly path: readonly PropertyKey[];
+}
+
+export const GLOBAL = '';
+const OWN_CODE = 'tspark:';
+
+/** Names tspark's own files relative to the installation, which may differ between processes. */
+export function moduleName(file: string): string {
+  return file.startsWith(CODE_ROOT) ? OWN_CODE + relative(CODE_ROOT, file).replaceAll('\\', '/') : file;
+}
+
+export function resolveReference({ module, path }: Reference): unknown {
+  const file = module.startsWith(OWN_CODE) ? join(CODE_ROOT, module.slice(OWN_CODE.length)) : module;
+  try {
+    const root: unknown = module === GLOBAL ? globalThis : require(file);
+    const value = path.reduce((owner, key) => (owner as Fields)[key], root);
+    if (value === undefined) throw new Error('it is not defined here');
+    return value;
+  } catch (cause) {
+    throw new SparkError(
+      'NOT_SERIALIZABLE',
+      `Cannot load ${path.map(String).join('.') || 'the exports'} of ${module || 'the global object'}: ` +
+        `${messageOf(cause).split('\n')[0]}. Packages are loaded afresh in each executor, so changes to them do not travel.`,
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,160 @@
+import { type Contents, type GraphWriter, Untravelable } from '../values/codec/graph-writer';
+import { type AnyFunction, builtinTag, classOwning } from '../values/kinds';
+import { Recipe } from './closure';
+import type { ComputedKey, FunctionSource } from './function-source';
+import { inspectFunction, type Scope, type SourceLocation } from './inspector';
+import { PRIVATE_REMEDY } from './instances';
+import { lookUp, narrowModule, type VariableNumbers } from './variables';
+
+/** A variable that had no value when it was captured. */
+export interface LateLookup {
+  readonly name: string;
+  /** Looks again. The list is empty if the name is still not declared. */
+  readonly find: () => [value?: unknown];
+}
+
+/** A function that travels as its source and the values of its free names. */
+export interface SourceFunction {
+  readonly fn: AnyFunction;
+  readonly source: FunctionSource;
+  readonly scopes: readonly Scope[];
+  readonly location: SourceLocation;
+  readonly file: string;
+  /** The object that it was found in. */
+  readonly holder: object | undefined;
+  /** Empty unless it is a class or constructor. */
+  readonly classId: string;
+}
+
+const COPY_TO_LOCAL = 'Copy what it needs into local constants, and use those';
+const OBSTACLES: Record<NonNullable<FunctionSource['obstacle']>, [what: string, remedy: string]> = {
+  this: [
+    'an arrow function that uses `this`',
+    `${COPY_TO_LOCAL}, or run this code with tspark-shell or tspark-submit.`,
+  ],
+  super: ['an arrow function that uses `super`', `${COPY_TO_LOCAL}.`],
+  arguments: ['an arrow function that uses `arguments`', `${COPY_TO_LOCAL}.`],
+  private: ['code that uses #private members, which cannot be read', PRIVATE_REMEDY],
+  syntax: ['a function whose source cannot be parsed by itself', 'Wrap it in an ordinary function.'],
+};
+const INTRINSIC_KEYS: readonly PropertyKey[] = ['length', 'name', 'prototype', 'arguments', 'caller'];
+
+function functionsAt(owner: object, key: PropertyKey): AnyFunction[] {
+  const { value, get, set } = Object.getOwnPropertyDescriptor(owner, key)!;
+  return [value, get, set].filter(each => typeof each === 'function');
+}
+
+/** The properties of a class or prototype that its source does not bring back. */
+function addedKeys(owner: object, skipped: readonly PropertyKey[], { methods }: FunctionSource): PropertyKey[] {
+  return Reflect.ownKeys(owner).filter(key => {
+    if (skipped.includes(key)) return false;
+    const functions = functionsAt(owner, key);
+    if (functions.length === 0 || !functions.every(fn => methods.has(String(fn)))) return true;
+    // A declared method may also have been stored under a second name.
+    return typeof key === 'string' && functions.some(fn => fn.name.replace(/^[gs]et /, '') !== key);
+  });
+}
+
+function computedKeyOf({ isStatic, expression, method }: ComputedKey, { fn, scopes }: SourceFunction): unknown {
+  if (method !== undefined) {
+    const owner: object = isStatic ? fn : fn.prototype;
+    return (
+      Reflect.ownKeys(owner).find(key => functionsAt(owner, key).some(each => String(each) === method)) ?? Symbol()
+    );
+  }
+  const variables: object = Object.assign(
+    {},
+    ...scopes
+      .slice(0, -1)
+      .map(scope => scope.object)
+      .reverse(),
+  );
+  try {
+    return new Function('variables', `with (variables) return (${expression})`)(variables);
+  } catch {
+    throw new Untravelable(
+      `a class whose field [${expression}] has a name that is out of reach`,
+      'Give it a fixed name.',
+    );
+  }
+}
+
+/** What `extends` or `super` refers to. */
+function superOf({ fn, source, holder }: SourceFunction): unknown {
+  if (!source.usesSuper) {
+    const parent = Object.getPrototypeOf(fn) as object;
+    return typeof parent === 'function' && Object.hasOwn(parent, 'prototype') ? parent : undefined;
+  }
+  for (let home = holder; home; home = Object.getPrototypeOf(home)) {
+    const owner = home;
+    if (Reflect.ownKeys(owner).some(key => functionsAt(owner, key).includes(fn))) return Object.getPrototypeOf(owner);
+  }
+  throw new Untravelable('a method that uses `super`, apart from its object', 'Call it on its object, or bind it.');
+}
+
+function writePrototype(graph: GraphWriter, { fn, source }: SourceFunction): void {
+  const prototype = fn.prototype as object | undefined;
+  const isOwn = Object.hasOwn(fn, 'prototype') && typeof prototype === 'object' && classOwning(prototype) === fn;
+  graph.value(isOwn);
+  if (!isOwn) return graph.value(builtinTag(fn).includes('Generator') ? undefined : prototype, 'prototype');
+  const parent = Object.getPrototypeOf(prototype) as object | null;
+  graph.value(source.form === 'class' || parent === Object.prototype ? undefined : parent, 'prototype');
+  graph.properties(prototype, addedKeys(prototype, ['constructor'], source));
+}
+
+function writeOrigin(graph: GraphWriter, { source, file, location }: SourceFunction): void {
+  const leadLines = source.lead.split('\n');
+  graph.name(file);
+  graph.out.count(Math.max(0, location.lineNumber - (leadLines.length - 1)));
+  graph.out.count(leadLines.length > 1 ? 0 : Math.max(0, location.columnNumber - source.lead.length));
+}
+
+/** `lateLookups` collects the variables that have no value yet. Without it they travel as they are. */
+export function writeSource(
+  graph: GraphWriter,
+  subject: SourceFunction,
+  variables: VariableNumbers,
+  lateLookups: LateLookup[] | undefined,
+): Contents {
+  const { fn, source, scopes, location } = subject;
+  const { out } = graph;
+  if (source.obstacle) throw new Untravelable(...OBSTACLES[source.obstacle]);
+
+  const captured = source.freeNames.flatMap(name => {
+    const lookup = lookUp(name, scopes);
+    const assigns = source.assignedNames.has(name);
+    if (!assigns && (lookup.kind === 'builtin' || (lookup.kind === 'missing' && !lateLookups))) return [];
+    const value = lookup.kind === 'found' ? narrowModule(lookup.value, name, fn, lateLookups !== undefined) : undefined;
+    const find: LateLookup['find'] = () => {
+      const later = lookUp(name, inspectFunction(fn).scopes);
+      return later.kind === 'found' ? [narrowModule(later.value, name, fn, false)] : [];
+    };
+    const late = value === undefined && lateLookups ? lateLookups.push({ name, find }) : 0;
+    return [{ name, value, assigns, late, number: variables.numberOf(name, lookup, scopes, location) }];
+  });
+
+  out.byte(Recipe.Source);
+  graph.name(source.form);
+  graph.name(source.code);
+  graph.name(typeof fn.name === 'string' ? fn.name : '');
+  graph.name(subject.classId);
+  // Only functions of sloppy code have a `caller` of their own.
+  graph.value(Object.hasOwn(fn, 'caller'));
+  writeOrigin(graph, subject);
+  out.count(captured.length);
+  for (const { name, assigns, late, number } of captured) {
+    graph.name(name);
+    graph.value(assigns);
+    out.count(late);
+    out.count(number);
+  }
+  graph.value(superOf(subject));
+  out.count(source.computedKeys.length);
+  for (const key of source.computedKeys) graph.value(computedKeyOf(key, subject));
+
+  return () => {
+    for (const { name, value } of captured) graph.value(value, { label: ` → ${name}` });
+    graph.properties(fn, addedKeys(fn, INTRINSIC_KEYS, source));
+    writePrototype(graph, subject);
+  };
+}

@@ -1,0 +1,20 @@
+import type { Fold } from '../plan/nodes';
+import type { CallSite } from '../support/stack';
+import { zeroMaker } from './keyed/combine';
+import { drain, type Pipeline } from './loop/pipeline';
+import type { Work } from './stream';
+import type { Task, UserFunction } from './task';
+
+export function* foldFrom<T>(task: Task, pipeline: Pipeline, zero: T, fn: UserFunction, site: CallSite): Work<T> {
+  const state = { total: zero, isEmpty: false };
+  yield* drain(task, pipeline, { kind: 'fold', site, state, functions: [fn] });
+  return state.total;
+}
+
+/** A list of the partition's one folded value. It is empty if there is neither a zero nor a record. */
+export function* foldPartition(task: Task, pipeline: Pipeline, { zero, fn }: Fold, site: CallSite): Work<unknown[]> {
+  if (zero) return [yield* foldFrom(task, pipeline, zeroMaker(zero)(), task.revive(fn), site)];
+  const state = { total: undefined, isEmpty: true };
+  yield* drain(task, pipeline, { kind: 'reduce', site, state, functions: [task.revive(fn)] });
+  return state.isEmpty ? [] : [state.total];
+}

@@ -1,0 +1,68 @@
+import { KeyTable } from '../../values/key-table';
+import { estimateItems } from '../../values/size';
+import type { PairBatch } from '../stream';
+import { MOST_ENTRIES } from './limits';
+
+/**
+ * Every value of each key, from one or more inputs. Values are appended to one flat list and put in order at the end,
+ * which costs far less than growing an array for each key.
+ */
+export class MultiMap {
+  readonly table = new KeyTable();
+  /** After `seal`, the values of group `g` are those from `starts[g]` up to `starts[g + 1]`. */
+  starts = new Int32Array(0);
+  values: unknown[] = [];
+  private groups = new Int32Array(256);
+  private valueBytes = 0;
+
+  constructor(readonly inputs: number) {}
+
+  get bytes(): number {
+    if (this.values.length > MOST_ENTRIES) return Infinity;
+    const { table, values } = this;
+    // Sealing needs the list twice.
+    return (
+      table.overheadBytes + estimateItems(table.keys, 4) + this.valueBytes + values.length * 8 + this.groups.byteLength
+    );
+  }
+
+  /** A group is one key's values from one input: `key number × inputs + input`. */
+  add(batch: PairBatch, input: number): void {
+    const { table, values, inputs } = this;
+    const needed = values.length + batch.keys.length;
+    if (needed > this.groups.length) {
+      const larger = new Int32Array(needed * 2);
+      larger.set(this.groups);
+      this.groups = larger;
+    }
+    const { groups } = this;
+    for (let i = 0; i < batch.keys.length; i++) {
+      groups[values.length] = table.intern(batch.keys[i]) * inputs + input;
+      values.push(batch.values[i]);
+    }
+    this.valueBytes += estimateItems(batch.values, 4);
+  }
+
+  /** Before `seal`: everything, in order of arrival. */
+  forEach(use: (key: unknown, value: unknown, input: number) => void): void {
+    const { table, groups, inputs } = this;
+    this.values.forEach((value, i) => use(table.keys[Math.floor(groups[i] / inputs)], value, groups[i] % inputs));
+  }
+
+  /** A counting sort, so each group keeps its order of arrival. */
+  seal(): void {
+    const { groups, values } = this;
+    const starts = new Int32Array(this.table.keys.length * this.inputs + 2);
+    for (let i = 0; i < values.length; i++) starts[groups[i] + 2]++;
+    for (let group = 2; group < starts.length; group++) starts[group] += starts[group - 1];
+    const sorted = values.slice();
+    for (let i = 0; i < values.length; i++) sorted[starts[groups[i] + 1]++] = values[i];
+    this.starts = starts;
+    this.values = sorted;
+    this.groups = new Int32Array(0);
+  }
+
+  valuesOf(group: number): unknown[] {
+    return this.values.slice(this.starts[group], this.starts[group + 1]);
+  }
+}

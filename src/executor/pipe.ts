@@ -1,0 +1,57 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { LineSplitter } from '../io/lines';
+import { textLine } from '../io/record-text';
+import { codeOf, messageOf, SparkError } from '../support/errors';
+import { awaited, isWait, type Stream, type Wait } from './stream';
+import type { Task } from './task';
+
+/** Writes records as lines to a command, and gives the lines that it prints. */
+export function* pipeThrough(
+  task: Task,
+  input: Stream,
+  [program, ...args]: readonly string[],
+  env: Readonly<Record<string, string>>,
+): Generator<unknown[] | Wait> {
+  const child = spawn(program, args, { env: { ...process.env, ...env } });
+  task.onEnd(() => child.kill('SIGKILL'));
+  child.stderr.on('data', (chunk: Buffer) => process.stderr.write(chunk));
+  // A command such as `head` stops reading early. Its exit status tells whether all went well.
+  child.stdin.on('error', () => {});
+  try {
+    yield* awaited(once(child, 'spawn'));
+  } catch (error) {
+    const cause = codeOf(error) === 'ENOENT' ? 'it was not found' : messageOf(error);
+    throw new SparkError(
+      'BAD_ARGUMENT',
+      `Cannot run ${program}: ${cause}. No shell is used; for one, pass ['sh', '-c', '…'].`,
+    );
+  }
+  const closed = once(child, 'close');
+
+  const batches = input[Symbol.iterator]();
+  task.onEnd(() => batches.return?.());
+  const feed = async (): Promise<void> => {
+    for (let next = batches.next(); !next.done && child.stdin.writable; next = batches.next()) {
+      const batch = next.value;
+      if (isWait(batch)) await batch;
+      else if (batch.length > 0)
+        await new Promise(written => child.stdin.write(`${batch.map(textLine).join('\n')}\n`, written));
+    }
+  };
+  const fed = feed().finally(() => child.stdin.end());
+  // A failure in feeding is met below, once the command has ended.
+  fed.catch(() => {});
+
+  const splitter = new LineSplitter();
+  const output = child.stdout.setEncoding('utf8')[Symbol.asyncIterator]();
+  for (let next = yield* awaited(output.next()); !next.done; next = yield* awaited(output.next()))
+    yield splitter.push(next.value);
+  yield* awaited(fed);
+  const [status, signal] = yield* awaited(closed);
+  if (status !== 0) {
+    const ending = signal ? `was killed by ${signal}` : `exited with status ${status}`;
+    throw new SparkError('JOB_FAILED', `The command ${[program, ...args].join(' ')} ${ending}.`);
+  }
+  yield splitter.finish();
+}

@@ -1,0 +1,128 @@
+import type { Extent } from '../io/frames';
+import type { Encoded, Job, PlanNode, SourceData } from '../plan/nodes';
+import type { Stage } from '../plan/stages';
+import type { LogLevel } from '../settings/log-level';
+import type { SparkErrorCode } from '../support/errors';
+import type { CallSite } from '../support/stack';
+
+export interface ExecutorConfig {
+  readonly driverPid: number;
+  /** The context's private folder, which all of its executors share. */
+  readonly scratch: string;
+  readonly memoryBytes: number;
+  readonly maxRecordBytes: number;
+  /** Files and folders that tasks can `require` by their bare names. */
+  readonly modules: readonly string[];
+}
+
+/** Frames in a file. */
+export interface StoredFrames {
+  readonly path: string;
+  readonly extents: readonly Extent[];
+}
+
+export interface StageDefinition extends Stage, Pick<Job, 'cwd' | 'env'> {
+  readonly id: number;
+  readonly nodes: readonly PlanNode[];
+}
+
+/** One attempt at one partition. The maps are keyed by `partitionKey`. */
+export interface TaskSpec {
+  readonly stageId: number;
+  readonly partition: number;
+  readonly attempt: number;
+  readonly sources: ReadonlyMap<string, SourceData>;
+  /** For each shuffle and reducer, what each map task wrote for it, in map order. */
+  readonly shuffles: ReadonlyMap<string, readonly StoredFrames[]>;
+  /** The cached blocks to use: from a file, or with `null` from this executor's own store. */
+  readonly blocks: ReadonlyMap<string, StoredFrames | null>;
+}
+
+export interface MapOutput {
+  readonly path: string;
+  /** Three numbers for each frame, in order of reducer: the reducer, the offset and the length. */
+  readonly index: Float64Array;
+  /** Differs if a second run wrote other records, or another order. */
+  readonly checksum: number;
+}
+
+export interface TaskMetrics {
+  inputRecords: number;
+  shuffleReadBytes: number;
+  shuffleReadRecords: number;
+  shuffleWriteBytes: number;
+  shuffleWriteRecords: number;
+  spilledBytes: number;
+}
+
+export function emptyMetrics(): TaskMetrics {
+  return {
+    inputRecords: 0,
+    shuffleReadBytes: 0,
+    shuffleReadRecords: 0,
+    shuffleWriteBytes: 0,
+    shuffleWriteRecords: 0,
+    spilledBytes: 0,
+  };
+}
+
+/** Warnings for the driver to log once, with the count for their `{count}`. */
+export type Warnings = Map<string, number>;
+
+export interface TaskSuccess {
+  readonly type: 'succeeded';
+  readonly mapOutput?: MapOutput;
+  /** `[id, update]` for each accumulator that the task added to. */
+  readonly accumulators?: Encoded;
+  readonly warnings: Warnings;
+  readonly metrics: TaskMetrics;
+}
+
+export interface TaskError {
+  readonly name: string;
+  readonly message: string;
+  /** Set if tspark raised it. */
+  readonly code?: SparkErrorCode;
+  readonly frames: readonly string[];
+  readonly site: CallSite;
+  /** A short view of the record in hand. */
+  readonly record?: string;
+}
+
+export interface TaskFailure {
+  readonly type: 'failed';
+  readonly error: TaskError;
+  /** The shuffle or block file that was missing or damaged, if that was the cause. */
+  readonly lostFile?: string;
+  readonly metrics: TaskMetrics;
+}
+
+/** Where a cached block is now. One with no bytes in memory and no file is gone. */
+export interface BlockStatus {
+  readonly key: string;
+  readonly memoryBytes: number;
+  readonly file?: StoredFrames;
+}
+
+export interface Release {
+  readonly rdds?: readonly number[];
+  readonly shuffles?: readonly number[];
+  readonly broadcasts?: readonly number[];
+}
+
+export type ToExecutor =
+  | { readonly type: 'task'; readonly task: TaskSpec; readonly stage?: StageDefinition; readonly logLevel: LogLevel }
+  /** Writes a block in memory to a file too, for a task on another executor. */
+  | { readonly type: 'shareBlock'; readonly key: string }
+  | ({ readonly type: 'release'; readonly stages?: readonly number[] } & Release);
+
+export type FromExecutor =
+  | TaskSuccess
+  | TaskFailure
+  | { readonly type: 'results'; readonly records: Encoded }
+  | ({ readonly type: 'block' } & BlockStatus)
+  | { readonly type: 'blockShared' }
+  | { readonly type: 'print'; readonly stream: 'stdout' | 'stderr'; readonly text: Uint8Array }
+  | { readonly type: 'log'; readonly level: LogLevel; readonly message: string };
+
+export type Send = (message: FromExecutor) => void;

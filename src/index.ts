@@ -1,0 +1,15 @@
+export type { Accumulator } from './api/accumulator';
+export type { Broadcast } from './api/broadcast';
+export { SparkConf } from './api/conf';
+export { SparkContext } from './api/context';
+export type { FutureAction } from './api/engine';
+export type { Stats } from './api/ops/numbers';
+export type { SaveOptions } from './api/ops/saving';
+export { HashPartitioner, Partitioner, type PartitionerLike, RangePartitioner } from './api/partitioner';
+export { RDD } from './api/rdd';
+export { SparkSession } from './api/session';
+export { SparkFiles } from './api/spark-files';
+export { StorageLevel } from './api/storage-level';
+export { TaskContext } from './api/task-context';
+export type { CsvOptions, JsonOptions, TextFileOptions } from './io/formats';
+export { SparkError } from './support/errors';

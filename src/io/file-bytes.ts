@@ -1,0 +1,121 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { codeOf, messageOf, SparkError } from '../support/errors';
+import { lazy } from '../support/lazy';
+
+/** Strings of this size are still allocated in V8's young generation. */
+export const CHUNK_BYTES = 64 * 1024;
+const HEAD_BYTES = 16;
+
+const minizlib = lazy(() => require('minizlib') as typeof import('minizlib'));
+
+const OTHER_COMPRESSIONS: readonly [name: string, suffix: RegExp, magic?: RegExp][] = [
+  ['bzip2', /\.bz2$/i, /^425a683[1-9](314159265359|177245385090)/],
+  ['zstd', /\.zstd?$/i, /^28b52ffd/],
+  ['xz', /\.xz$/i, /^fd377a585a00/],
+  ['lz4', /\.lz4$/i, /^04224d18/],
+  ['snappy', /\.snappy$/i, /^ff060000734e61507059/],
+  ['zip (as are Excel workbooks)', /\.zip$/i, /^504b0304/],
+  ['7z', /\.7z$/i, /^377abcaf271c/],
+  ['deflate', /\.deflate$/i],
+  ['lzo', /\.lzo$/i],
+  ['brotli', /\.br$/i],
+  ['tar', /\.(tar|tar\.gz|tgz)$/i],
+];
+
+/** The stored bytes of [start, end). Each chunk is overwritten by the next. */
+export function* storedChunks(path: string, start = 0, end = Infinity, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
+  let descriptor: number;
+  try {
+    descriptor = openSync(path, 'r');
+  } catch (cause) {
+    if (codeOf(cause) !== 'ENOENT') throw cause;
+    throw new SparkError('PATH_NOT_FOUND', `Input path does not exist any more: ${path}. Read its folder again.`, {
+      cause,
+    });
+  }
+  try {
+    const buffer = Buffer.allocUnsafe(Math.min(chunkBytes, Math.max(0, end - start)));
+    for (let position = start; position < end;) {
+      const size = readSync(descriptor, buffer, 0, Math.min(buffer.length, end - position), position);
+      if (size === 0) return;
+      position += size;
+      yield buffer.subarray(0, size);
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function firstChunk(chunks: Iterable<Buffer>): Buffer {
+  for (const chunk of chunks) return chunk;
+  return Buffer.alloc(0);
+}
+
+export function headOf(path: string): Buffer {
+  return firstChunk(storedChunks(path, 0, HEAD_BYTES));
+}
+
+/** Goes by content, so a `.gz` that a browser already unpacked is read as it is. Other compressions are refused. */
+export function isGzip(path: string, head: Buffer): boolean {
+  const hex = head.toString('hex', 0, HEAD_BYTES);
+  const other = OTHER_COMPRESSIONS.find(([, suffix, magic]) => suffix.test(path) || magic?.test(hex));
+  if (other) {
+    throw new SparkError(
+      'UNSUPPORTED',
+      `Cannot read ${path}: it is packed with ${other[0]}. Only gzip is read: unpack it first.`,
+    );
+  }
+  if (hex.startsWith('1f8b')) return true;
+  if (/\.gz$/i.test(path) && head.some(byte => byte < 9 || byte === 0x1f)) {
+    throw new SparkError(
+      'BAD_INPUT',
+      `Cannot read ${path}: it is not in gzip format, or is damaged. Fetch or make it again.`,
+    );
+  }
+  return false;
+}
+
+/** All members of a gzip file, streamed. */
+export function* gunzipChunks(path: string, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
+  const gunzip = new (minizlib().Gunzip)({});
+  const output: Buffer[] = [];
+  let failure: unknown;
+  gunzip.on('data', (chunk: Buffer) => output.push(chunk));
+  gunzip.on('error', error => (failure = error));
+  function* drain(): Generator<Buffer> {
+    if (failure) {
+      const reason = messageOf(failure).replace('zlib: ', '');
+      throw new SparkError(
+        'BAD_INPUT',
+        `The gzip file ${path} is truncated or damaged (${reason}). Fetch or make it again.`,
+      );
+    }
+    for (const chunk of output.splice(0)) {
+      for (let at = 0; at < chunk.length; at += chunkBytes) yield chunk.subarray(at, at + chunkBytes);
+    }
+  }
+  try {
+    // Small pieces, since each may grow a thousandfold.
+    for (const chunk of storedChunks(path, 0, Infinity, 16 * 1024)) {
+      gunzip.write(chunk);
+      yield* drain();
+    }
+    gunzip.end();
+    yield* drain();
+  } finally {
+    gunzip.close();
+  }
+}
+
+/** A whole file's contents, unpacked if it is gzip. */
+export function contentChunks(path: string): Iterable<Buffer> {
+  return isGzip(path, headOf(path)) ? gunzipChunks(path) : storedChunks(path);
+}
+
+export function recordTooLarge(path: string, offset: number, limit: number): SparkError {
+  return new SparkError(
+    'TOO_LARGE',
+    `The line or record at offset ${offset} of ${path} is longer than the limit of ${limit} bytes. ` +
+      'Check that the file has the format you expect, or raise spark.tspark.maxRecordSize.',
+  );
+}

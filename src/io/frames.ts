@@ -1,0 +1,82 @@
+import { closeSync, openSync, readSync, writeSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { damaged } from '../support/errors';
+import { ByteReader, ByteWriter } from '../values/codec/bytes';
+
+// A frame is the length and CRC-32 of its payload, each a little-endian word, then the payload.
+export const FRAME_HEADER_BYTES = 8;
+const FLUSH_BYTES = 256 * 1024;
+
+/** Appends a frame whose payload `write` produces. */
+export function appendFrame(out: ByteWriter, write: (out: ByteWriter) => void): number {
+  const start = out.reserve(FRAME_HEADER_BYTES);
+  write(out);
+  const payload = out.buffer.subarray(start + FRAME_HEADER_BYTES, out.length);
+  const checksum = crc32(payload);
+  out.view.setUint32(start, payload.length, true);
+  out.view.setUint32(start + 4, checksum, true);
+  return checksum;
+}
+
+export function openFrame(frame: Buffer): ByteReader {
+  const payload = frame.subarray(FRAME_HEADER_BYTES);
+  const intact =
+    frame.length >= FRAME_HEADER_BYTES &&
+    frame.readUInt32LE(0) === payload.length &&
+    frame.readUInt32LE(4) === crc32(payload);
+  if (!intact) throw damaged('a checksum does not match');
+  return new ByteReader(payload);
+}
+
+export function writeFully(descriptor: number, bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length;) written += writeSync(descriptor, bytes, written);
+}
+
+/** Where a frame lies in its file. */
+export type Extent = readonly [offset: number, length: number];
+
+/** Writes frames to a file, which is created only once there is something to put in it. */
+export class FrameFileWriter {
+  /** Of all frames so far, in order. */
+  checksum = 0;
+  private readonly out = new ByteWriter();
+  private descriptor: number | undefined;
+  private flushed = 0;
+
+  constructor(readonly path: string) {}
+
+  get size(): number {
+    return this.flushed + this.out.length;
+  }
+
+  append(write: (out: ByteWriter) => void): Extent {
+    const offset = this.size;
+    this.checksum = (Math.imul(this.checksum, 31) + appendFrame(this.out, write)) | 0;
+    if (this.out.length >= FLUSH_BYTES) this.flush();
+    return [offset, this.size - offset];
+  }
+
+  flush(): void {
+    if (this.out.length === 0) return;
+    writeFully((this.descriptor ??= openSync(this.path, 'w', 0o600)), this.out.written());
+    this.flushed += this.out.length;
+    this.out.length = 0;
+  }
+
+  /** Does not flush. */
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+}
+
+/** The file is open only while a frame is read, so any number of readers may be under way at once. */
+export function readFrame(path: string, [offset, length]: Extent): ByteReader {
+  const descriptor = openSync(path, 'r');
+  try {
+    const frame = Buffer.allocUnsafe(length);
+    return openFrame(frame.subarray(0, readSync(descriptor, frame, 0, length, offset)));
+  } finally {
+    closeSync(descriptor);
+  }
+}

@@ -1,0 +1,47 @@
+import { lazy } from '../support/lazy';
+import { contentChunks, recordTooLarge, storedChunks } from './file-bytes';
+import type { FileFormat, FileSplit, ReadContext, TextOptions } from './formats';
+import { readLines } from './lines';
+import { TextSource } from './text-source';
+
+const json = lazy(() => require('./json') as typeof import('./json'));
+const csv = lazy(() => require('./csv/reader') as typeof import('./csv/reader'));
+const objects = lazy(() => require('./object-file') as typeof import('./object-file'));
+
+function wholeText(split: FileSplit, options: TextOptions, context: ReadContext): string {
+  const source = new TextSource(split, options, context);
+  let text = '';
+  for (const chunk of source.chunks()) {
+    if (source.position > context.maxRecordBytes) throw recordTooLarge(split.path, 0, context.maxRecordBytes);
+    text += chunk;
+  }
+  return text;
+}
+
+function wholeBytes(path: string, { maxRecordBytes }: ReadContext): Buffer {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  for (const chunk of /\.gz$/i.test(path) && !/\.tar\.gz$/i.test(path) ? contentChunks(path) : storedChunks(path)) {
+    if ((size += chunk.length) > maxRecordBytes) throw recordTooLarge(path, 0, maxRecordBytes);
+    pieces.push(Buffer.from(chunk));
+  }
+  return Buffer.concat(pieces);
+}
+
+/** The records of a split, in batches. */
+export function readSplit(split: FileSplit, format: FileFormat, context: ReadContext): Iterable<unknown[]> {
+  switch (format.kind) {
+    case 'text':
+      return readLines(new TextSource(split, format, context), format.lineSep);
+    case 'wholeText':
+      return [[[`file:${split.path}`, wholeText(split, format, context)]]];
+    case 'binary':
+      return [[[`file:${split.path}`, wholeBytes(split.path, context)]]];
+    case 'json':
+      return json().readJson(split, format, context);
+    case 'csv':
+      return csv().readCsv(split, format, context);
+    case 'object':
+      return objects().readObjectFile(split.path);
+  }
+}

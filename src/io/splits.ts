@@ -1,0 +1,81 @@
+import { csvCuts } from './csv/reader';
+import type { FileFormat, FileSplit, ReadContext } from './formats';
+import type { InputFile } from './input-paths';
+import { isJsonArray } from './json-array';
+import { TextSource, wholeFile } from './text-source';
+
+const BLOCK_BYTES = 32 * 2 ** 20;
+/** A last piece of up to a tenth of a split joins the one before. */
+const SPLIT_SLOP = 1.1;
+/** Below this, a CSV or JSON file is not worth cutting. */
+const SMALLEST_PARSED_SPLIT = 2 ** 20;
+const OPEN_COST_BYTES = 4 * 2 ** 20;
+const LARGEST_BINARY_GROUP = 128 * 2 ** 20;
+
+function cutsOf({ path, size }: InputFile, splitBytes: number): number[] {
+  const cuts: number[] = [];
+  if (/\.gz$/i.test(path)) return cuts;
+  for (let offset = 0; (size - offset) / splitBytes > SPLIT_SLOP;) cuts.push((offset += splitBytes));
+  return cuts;
+}
+
+function splitsAt(path: string, cuts: readonly number[]): FileSplit[] {
+  return [0, ...cuts].map((start, i) => ({ path, start, end: cuts[i] ?? Infinity }));
+}
+
+/** Groups neighbouring splits until each group has `groupBytes`. */
+function pack(
+  files: readonly InputFile[],
+  groupBytes: number,
+  split = (file: InputFile): FileSplit[] => [wholeFile(file.path)],
+): FileSplit[][] {
+  const groups: FileSplit[][] = [];
+  let room = 0;
+  for (const file of files) {
+    const splits = split(file);
+    for (const each of splits) {
+      if (room <= 0 || splits.length > 1) {
+        groups.push([]);
+        room = groupBytes;
+      }
+      groups.at(-1)!.push(each);
+      room -= Math.min(each.end, file.size) - each.start;
+    }
+  }
+  return groups;
+}
+
+/** The partitions of an input. For the readers that Spark's RDD API has, they are Spark's. */
+export function planSplits(
+  files: readonly InputFile[],
+  format: FileFormat,
+  minPartitions: number,
+  context: ReadContext,
+): FileSplit[][] {
+  const total = files.reduce((sum, file) => sum + file.size, 0);
+  const splitBytes = Math.max(1, Math.min(Math.floor(total / minPartitions), BLOCK_BYTES));
+  const parsedBytes = Math.max(splitBytes, SMALLEST_PARSED_SPLIT);
+  switch (format.kind) {
+    case 'text':
+      return files.flatMap(file =>
+        file.size === 0 ? [] : splitsAt(file.path, cutsOf(file, splitBytes)).map(split => [split]),
+      );
+    case 'object':
+      return files.map(file => [wholeFile(file.path)]);
+    case 'wholeText':
+      return pack(files, Math.max(1, Math.ceil(total / minPartitions)));
+    case 'binary': {
+      const share = Math.floor((total + files.length * OPEN_COST_BYTES) / minPartitions);
+      return pack(files, Math.min(LARGEST_BINARY_GROUP, Math.max(OPEN_COST_BYTES, share)));
+    }
+    case 'json':
+    case 'csv':
+      return pack(files, splitBytes, file => {
+        const { path } = file;
+        const cuts = cutsOf(file, parsedBytes);
+        if (cuts.length === 0) return [wholeFile(path)];
+        if (format.kind === 'csv') return splitsAt(path, csvCuts(path, cuts, format, context));
+        return splitsAt(path, isJsonArray(new TextSource(wholeFile(path), format, context)) ? [] : cuts);
+      });
+  }
+}

@@ -1,0 +1,27 @@
+import { renderProgress, type StageProgress } from './progress';
+
+/** The one writer of logs, task prints and the progress bar, so that the bar is out of the way before anything else. */
+class DriverOutput {
+  /** Set by the prompt, to move the line being typed out of the way of what a background job prints. */
+  aroundWrite: (write: () => void) => void = write => write();
+  private barWidth = 0;
+
+  write(stream: 'stdout' | 'stderr', text: string | Uint8Array): void {
+    this.eraseProgress();
+    this.aroundWrite(() => process[stream].write(text));
+  }
+
+  showProgress(stages: readonly StageProgress[]): void {
+    // One column short, since a full line wraps in some terminals and could not be erased.
+    const bar = renderProgress(stages, (process.stderr.columns || Number(process.env.COLUMNS) || 80) - 1);
+    process.stderr.write(`\r${bar.padEnd(this.barWidth)}\r`);
+    this.barWidth = bar.length;
+  }
+
+  eraseProgress(): void {
+    if (this.barWidth > 0) process.stderr.write(`\r${' '.repeat(this.barWidth)}\r`);
+    this.barWidth = 0;
+  }
+}
+
+export const driverOutput = new DriverOutput();

@@ -1,0 +1,54 @@
+import type { SchedulerEvent } from './events';
+
+export interface StageProgress {
+  readonly stageId: number;
+  readonly total: number;
+  done: number;
+  running: number;
+}
+
+const FIRST_DELAY_MILLISECONDS = 500;
+const REDRAW_MILLISECONDS = 200;
+const MOST_STAGES_SHOWN = 3;
+
+/** Spark's bar: `[Stage 3:====>    (done + running) / total]`, side by side for up to three stages. */
+export function renderProgress(stages: readonly StageProgress[], columns: number): string {
+  const shown = stages.slice(0, MOST_STAGES_SHOWN);
+  const bars = shown.map(({ stageId, total, done, running }) => {
+    const [head, tail] = [`[Stage ${stageId}:`, `(${done} + ${running}) / ${total}]`];
+    const width = Math.floor(columns / shown.length) - head.length - tail.length;
+    const filled = Math.floor((width * done) / total);
+    return head + (width > 0 ? `${'='.repeat(filled)}>`.padEnd(width).slice(0, width) : '') + tail;
+  });
+  return bars.join('').slice(0, columns);
+}
+
+/** Follows the running stages, and reports them at intervals once a job has run long enough to be worth a bar. */
+export class ProgressTracker {
+  private readonly stages = new Map<number, StageProgress>();
+  private jobs = 0;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly report: (stages: StageProgress[]) => void) {}
+
+  listen = (event: SchedulerEvent): void => {
+    if (event.type === 'jobStart' && this.jobs++ === 0) this.reportAfter(FIRST_DELAY_MILLISECONDS);
+    if (event.type === 'jobEnd' && --this.jobs === 0) clearTimeout(this.timer);
+    if (event.type === 'stageEnd') this.stages.delete(event.stage.id);
+    if (event.type === 'stageStart') {
+      const { id, numTasks } = event.stage;
+      this.stages.set(id, { stageId: id, total: numTasks, done: numTasks - event.tasksToRun, running: 0 });
+    }
+    const stage = 'task' in event ? this.stages.get(event.task.stageId) : undefined;
+    if (!stage) return;
+    stage.running = Math.max(0, stage.running + (event.type === 'taskStart' ? 1 : -1));
+    if (event.type === 'taskEnd' && event.outcome === 'succeeded') stage.done = Math.min(stage.total, stage.done + 1);
+  };
+
+  private reportAfter(milliseconds: number): void {
+    this.timer = setTimeout(() => {
+      if (this.stages.size > 0) this.report([...this.stages.values()]);
+      this.reportAfter(REDRAW_MILLISECONDS);
+    }, milliseconds);
+  }
+}

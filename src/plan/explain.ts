@@ -1,0 +1,59 @@
+import { describeSite } from '../support/stack';
+import { plural } from '../support/text';
+import type { CachedSize } from './debug-string';
+import type { Plan, PlanNode, Shuffle } from './nodes';
+import { mapStages, nodesOfStage } from './stages';
+
+function describeShuffle({ partitioner, combiner }: Shuffle): string {
+  const by = { hash: 'by hash', range: 'by range', custom: 'by a custom partitioner' }[partitioner.kind];
+  return `shuffle ${by} into ${plural(partitioner.numPartitions, 'partition')}${combiner ? ', combined first' : ''}`;
+}
+
+/** The operations of a stage in order. Those that run as one loop share a line. */
+function describeNodes(
+  nodes: readonly PlanNode[],
+  stageOf: (shuffle: Shuffle) => number,
+  cached: ReadonlyMap<number, CachedSize>,
+): string[] {
+  const lines: string[] = [];
+  let loop: string[] = [];
+  const endLoop = (): void => {
+    if (loop.length > 0) lines.push(`${loop.length > 1 ? 'fused' : 'loop '}  ${loop.join(' → ')}`);
+    loop = [];
+  };
+  nodes.forEach(({ id, operation, site, name, dependencies, storage, numPartitions }, i) => {
+    const reads = dependencies.flatMap(({ shuffle }) => (shuffle ? [`stage ${stageOf(shuffle)}`] : []));
+    if (operation.kind !== 'step' || dependencies[0].parent !== nodes[i - 1]?.id) endLoop();
+    if (operation.kind === 'step') {
+      if (operation.step.kind !== 'identity') loop.push(site.operation);
+    } else if (dependencies.length === 0) {
+      lines.push(`read   ${describeSite(site)}${name === undefined ? '' : ` (${name})`}`);
+    } else {
+      lines.push(
+        reads.length > 0 ? `fetch  ${describeSite(site)}, from ${reads.join(' and ')}` : `run    ${describeSite(site)}`,
+      );
+    }
+    if (!storage) return;
+    endLoop();
+    lines.push(`cache  RDD ${id}: ${cached.get(id)?.partitions ?? 0} of ${plural(numPartitions, 'partition')} stored`);
+  });
+  endLoop();
+  return lines;
+}
+
+/** How a job on `target` would run: its stages, what is fused, where it shuffles and what is cached. */
+export function explainPlan(plan: Plan, target: number, cached: ReadonlyMap<number, CachedSize>): string {
+  const shuffles = [...mapStages(plan)];
+  const stageOf = (shuffle: Shuffle): number => shuffles.findIndex(([id]) => id === shuffle.id) + 1;
+  const order = new Map([...plan.keys()].map((id, position) => [id, position]));
+  const stages = [...shuffles.map(([, stage]) => stage), { target, output: undefined, site: undefined }];
+  return stages
+    .flatMap(({ target, output, site }, i) => {
+      const nodes = nodesOfStage(plan, target).sort((a, b) => order.get(a.id)! - order.get(b.id)!);
+      const ending =
+        output?.kind === 'shuffle' ? [`write  ${describeShuffle(output.shuffle)}, for ${describeSite(site!)}`] : [];
+      const steps = [...describeNodes(nodes, stageOf, cached), ...ending];
+      return [`Stage ${i + 1}: ${plural(plan.get(target)!.numPartitions, 'task')}`, ...steps.map(line => `  ${line}`)];
+    })
+    .join('\n');
+}

@@ -1,0 +1,106 @@
+import { LOG_LEVELS, parseLogLevel } from './log-level';
+import { MASTER_FORMS, parseMaster } from './master';
+
+/** The form that a setting's value takes. `parse` gives nothing for text of another form. */
+interface Form<T> {
+  readonly expects: string;
+  parse(text: string): T | undefined;
+}
+
+export interface Setting<T> extends Form<T> {
+  /** Absent where the default is worked out, or there is none. */
+  readonly default?: string;
+  /** Accepted for the sake of Spark's scripts, but without effect on a local master. */
+  readonly clusterOnly?: true;
+}
+
+const text: Form<string> = { expects: 'text', parse: value => value };
+
+const list: Form<string[]> = {
+  expects: 'a comma-separated list',
+  parse: value =>
+    value
+      .split(',')
+      .map(item => item.trim())
+      .filter(Boolean),
+};
+
+const flag: Form<boolean> = {
+  expects: 'true or false',
+  parse: value => (/^(true|false)$/i.test(value) ? value.toLowerCase() === 'true' : undefined),
+};
+
+function wholeNumber(least: number, most = Infinity): Form<number> {
+  return {
+    expects: most === Infinity ? `a whole number, at least ${least}` : `a whole number from ${least} to ${most}`,
+    parse: value =>
+      /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most ? Number(value) : undefined,
+  };
+}
+
+function oneOf<T extends string>(...choices: T[]): Form<T> {
+  return { expects: choices.join(' or '), parse: value => choices.find(choice => choice === value) };
+}
+
+function bytesIn(value: string, bareUnit: string): number | undefined {
+  const match = /^(\d+)\s*(?:([kmgtp])b?|(b))?$/i.exec(value);
+  return match
+    ? Number(match[1]) * 1024 ** 'bkmgtp'.indexOf((match[2] ?? match[3] ?? bareUnit).toLowerCase())
+    : undefined;
+}
+
+function size(bareUnit: 'b' | 'm', least: string, most = '1p'): Form<number> {
+  return {
+    expects: `a whole number and a unit, such as 512m or 2g, ${most === '1p' ? `at least ${least}` : `from ${least} to ${most}`}`,
+    parse: value => {
+      const bytes = bytesIn(value, bareUnit) ?? NaN;
+      return bytes >= bytesIn(least, 'b')! && bytes <= bytesIn(most, 'b')! ? bytes : undefined;
+    },
+  };
+}
+
+const clusterOnly = <T>(form: Form<T>): Setting<T> => ({ ...form, clusterOnly: true });
+
+/** Every setting that tspark knows. docs/settings.md describes them, and a test keeps the two in step. */
+export const SETTINGS = {
+  'spark.master': { expects: MASTER_FORMS, parse: parseMaster, default: 'local[*]' },
+  'spark.app.name': { ...text, default: 'tspark' },
+  'spark.submit.deployMode': { ...oneOf('client', 'cluster'), default: 'client' },
+  'spark.default.parallelism': wholeNumber(1),
+  'spark.executor.memory': size('m', '32m'),
+  'spark.driver.memory': size('m', '32m'),
+  'spark.driver.maxResultSize': { ...size('b', '0'), default: '1g' },
+  'spark.local.dir': list,
+  'spark.files': list,
+  'spark.log.level': { expects: `one of ${LOG_LEVELS.join(', ')}`, parse: parseLogLevel, default: 'WARN' },
+  'spark.ui.enabled': { ...flag, default: 'false' },
+  'spark.ui.port': { ...wholeNumber(0, 65535), default: '4040' },
+  'spark.ui.retainedJobs': { ...wholeNumber(1), default: '200' },
+  'spark.ui.showConsoleProgress': { ...flag, default: 'false' },
+  'spark.port.maxRetries': { ...wholeNumber(0), default: '16' },
+  'spark.hadoop.mapreduce.input.fileinputformat.input.dir.recursive': { ...flag, default: 'false' },
+  'spark.tspark.log.format': { ...oneOf('text', 'json'), default: 'text' },
+  'spark.tspark.maxRecordSize': { ...size('b', '16', '500m'), default: '256m' },
+  'spark.tspark.modules': list,
+  'spark.tspark.driver.nodeOptions': text,
+  'spark.executor.cores': clusterOnly(wholeNumber(1)),
+  'spark.executor.instances': clusterOnly(wholeNumber(0)),
+  'spark.driver.cores': clusterOnly(wholeNumber(1)),
+  'spark.task.maxFailures': clusterOnly(wholeNumber(1)),
+  'spark.jars': clusterOnly(list),
+  'spark.driver.extraJavaOptions': clusterOnly(text),
+  'spark.driver.extraClassPath': clusterOnly(text),
+  'spark.driver.extraLibraryPath': clusterOnly(text),
+  'spark.driver.supervise': clusterOnly(flag),
+  'spark.cores.max': clusterOnly(wholeNumber(1)),
+  'spark.archives': clusterOnly(list),
+  'spark.submit.pyFiles': clusterOnly(list),
+  'spark.jars.packages': clusterOnly(list),
+  'spark.jars.excludes': clusterOnly(list),
+  'spark.jars.repositories': clusterOnly(list),
+  'spark.yarn.queue': clusterOnly(text),
+  'spark.kerberos.principal': clusterOnly(text),
+  'spark.kerberos.keytab': clusterOnly(text),
+} satisfies Record<string, Setting<unknown>>;
+
+export type SettingKey = keyof typeof SETTINGS;

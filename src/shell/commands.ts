@@ -1,0 +1,212 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { RDD } from '../api/rdd';
+import { explainPlan } from '../plan/explain';
+import { redacted } from '../settings/settings';
+import { SparkError } from '../support/errors';
+import { Interrupted } from '../support/interrupts';
+import { formatTable } from '../support/table';
+import { formatBytes, formatDuration, nearest, plural, preview } from '../support/text';
+import { helpFor, wrapped } from './help';
+import { wholeText } from './printing';
+import type { Session } from './session';
+import type { Piece } from './statements';
+
+export interface Command {
+  readonly name: string;
+  /** In brackets if it is optional. */
+  readonly argument?: string;
+  readonly summary: string;
+  /** Gives the text to print. */
+  run(session: Session, argument: string): string | void | Promise<string | void>;
+}
+
+const SAVED_HEADER = '// Saved from tspark-shell\n';
+
+function refuse(message: string): never {
+  throw new SparkError('BAD_ARGUMENT', message);
+}
+
+function unquoted(path: string): string {
+  return path.replace(/^(['"])(.*)\1$/, '$2');
+}
+
+function save({ entries }: Session, file: string): string {
+  if (existsSync(file) && !readFileSync(file, 'utf8').startsWith(SAVED_HEADER)) {
+    refuse(`${file} already exists, and was not written by :save. Choose another name.`);
+  }
+  const statements = entries.map(({ text, resultName }, i) => {
+    const isUsed = resultName && entries.slice(i + 1).some(later => new RegExp(`\\b${resultName}\\b`).test(later.text));
+    // At the prompt a line ended each statement. In a file, one that starts with a bracket would join the one before.
+    return `${isUsed ? `const ${resultName} = ` : /^[([`+\-/]/.test(text) ? ';' : ''}${text}\n`;
+  });
+  writeFileSync(file, SAVED_HEADER + statements.join(''));
+  return `Saved ${plural(entries.length, 'statement')} to ${file}`;
+}
+
+function runShell(command: string): void {
+  const { status, signal, error } = spawnSync(command, {
+    shell: true,
+    stdio: [process.stdin.isTTY ? 'inherit' : 'ignore', 'inherit', 'inherit'],
+  });
+  if (signal === 'SIGINT') throw new Interrupted();
+  if (error || status !== 0)
+    refuse(`The command ${error?.message ?? (signal ? `was killed by ${signal}` : `exited with status ${status}`)}.`);
+}
+
+async function explain(session: Session, expression: string): Promise<string> {
+  const rdd = await session.valueOf(expression);
+  if (!(rdd instanceof RDD)) refuse(`:explain takes an RDD, but got ${preview(rdd, 60)}. Leave off the action.`);
+  return explainPlan(rdd.lineage.toPlan(), rdd.id, rdd.engine.backend.status().cached);
+}
+
+function listJobs({ currentContext }: Session): string {
+  const jobs = currentContext.engine.backend.status().jobs.slice(-20);
+  const rows = jobs.map(({ id, site, outcome, stagesRun, stagesSkipped, tasks, milliseconds }) => {
+    return [
+      id,
+      site,
+      outcome,
+      `${stagesRun}${stagesSkipped > 0 ? ` (+${stagesSkipped} skipped)` : ''}`,
+      tasks,
+      formatDuration(milliseconds),
+    ];
+  });
+  return jobs.length === 0 ? 'No jobs yet' : formatTable(['job', 'action', 'status', 'stages', 'tasks', 'time'], rows);
+}
+
+function listStorage({ currentContext }: Session): string {
+  const { cached } = currentContext.engine.backend.status();
+  const rows = [...currentContext.getPersistentRDDs().values()].map(rdd => {
+    const { partitions = 0, memoryBytes = 0, diskBytes = 0 } = cached.get(rdd.id) ?? {};
+    const share = partitions === 0 ? '0' : `${partitions}/${rdd.getNumPartitions()}`;
+    return [
+      rdd.id,
+      rdd.name ?? rdd.lineage.site.operation,
+      String(rdd.getStorageLevel()),
+      share,
+      formatBytes(memoryBytes),
+      formatBytes(diskBytes),
+    ];
+  });
+  return rows.length === 0
+    ? 'Nothing is persisted'
+    : formatTable(['RDD', 'name', 'level', 'cached', 'memory', 'disk'], rows);
+}
+
+function usageOf({ name, argument }: Command): string {
+  return `:${name}${argument ? ` ${argument}` : ''}`;
+}
+
+function help(topic: string): string {
+  const listed = COMMANDS.filter(({ name }) => topic === '' || topic === `:${name}`);
+  if (listed.length === 0) return helpFor(topic);
+  const lines = listed.map(command => `${usageOf(command).padEnd(16)}${command.summary}`);
+  const keys =
+    'Tab completes, Ctrl-R searches the history, Ctrl-C cancels a job, Ctrl-D exits. For the methods, try :help RDD or :help sc.';
+  return [...lines, ...(topic === '' ? ['', wrapped(keys)] : [])].join('\n');
+}
+
+/** One table drives running, help, completion and suggestions. */
+export const COMMANDS: readonly Command[] = [
+  {
+    name: 'help',
+    argument: '[method]',
+    summary: "these commands, or a method's doc and example",
+    run: (_, topic) => help(topic),
+  },
+  {
+    name: 'type',
+    argument: 'EXPR',
+    summary: 'the type of an expression, without running it',
+    run: (session, code) => session.types().typeOf(code),
+  },
+  {
+    name: 'print',
+    argument: 'EXPR',
+    summary: 'a value with nothing cut',
+    run: async (session, code) => wholeText(await session.valueOf(code)),
+  },
+  {
+    name: 'time',
+    argument: 'EXPR',
+    summary: 'runs a statement, and says how long it took',
+    async run(session, code) {
+      await session.runNested(code, session.place.file, session.place.line);
+      return `Time: ${formatDuration(session.lastMilliseconds)}`;
+    },
+  },
+  { name: 'explain', argument: 'RDD', summary: 'its stages: what is fused, shuffled and cached', run: explain },
+  { name: 'jobs', summary: 'the latest jobs', run: listJobs },
+  { name: 'storage', summary: 'the persisted RDDs and their sizes', run: listStorage },
+  {
+    name: 'conf',
+    argument: '[text]',
+    summary: 'the settings, or those whose key has the text',
+    run: ({ currentContext }, text) =>
+      redacted(currentContext.engine.settings)
+        .filter(([key]) => key.includes(text))
+        .map(entry => entry.join('='))
+        .join('\n') || `No setting has ${text} in its key`,
+  },
+  {
+    name: 'load',
+    argument: 'FILE',
+    summary: "runs a file's statements",
+    run: (session, file) => session.load(unquoted(file)),
+  },
+  {
+    name: 'paste',
+    summary: 'reads lines until Ctrl-D, then runs them',
+    run: async session => session.runNested((await session.front.readPasted?.()) ?? ''),
+  },
+  {
+    name: 'save',
+    argument: 'FILE',
+    summary: 'writes the statements that succeeded to a file',
+    run: (session, file) => save(session, unquoted(file)),
+  },
+  {
+    name: 'history',
+    argument: '[count]',
+    summary: 'what was entered lately',
+    run({ front }, count) {
+      if (!/^\d*$/.test(count)) refuse('Usage: :history [count]');
+      const numbered = front
+        .history()
+        .map((text, i) => `${String(i + 1).padStart(4)}  ${text.replaceAll('\n', '\n      ')}`);
+      return numbered.slice(Math.max(0, numbered.length - Number(count || 20))).join('\n');
+    },
+  },
+  { name: 'reset', summary: 'forgets all variables, and keeps the context', run: session => session.reset() },
+  { name: 'sh', argument: 'COMMAND', summary: 'runs a shell command', run: (_, command) => runShell(command) },
+  { name: 'quit', summary: 'leaves the shell', run: () => process.exit() },
+];
+
+/** A command may be shortened while it stays unique. `:h` and `:q` mean what they do in spark-shell. */
+function findCommand(word: string): Command {
+  const typed = { '?': 'help', h: 'help', exit: 'quit', t: 'type' }[word] ?? word;
+  const matches = COMMANDS.filter(({ name }) => name.startsWith(typed));
+  if (matches.length === 1) return matches[0];
+  const meant =
+    matches.length > 0
+      ? matches.map(({ name }) => name)
+      : [
+          nearest(
+            word,
+            COMMANDS.map(({ name }) => name),
+          ) ?? [],
+        ].flat();
+  return refuse(
+    `Unknown command :${word}. ${meant.length > 0 ? `Did you mean :${meant.join(' or :')}?` : 'Type :help for the list.'}`,
+  );
+}
+
+export async function runCommand(session: Session, { text }: Piece): Promise<void> {
+  const [, word, argument] = /^:(\S+)\s*(.*)$/s.exec(text)!;
+  const command = findCommand(word);
+  const isMissing = argument === '' && command.argument !== undefined && !command.argument.startsWith('[');
+  if (isMissing || (argument !== '' && command.argument === undefined)) refuse(`Usage: ${usageOf(command)}`);
+  const output = await command.run(session, argument);
+  if (output) process.stdout.write(`${output}\n`);
+}

@@ -1,0 +1,74 @@
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import { Script } from 'node:vm';
+import { Supplied } from '../closure/closure';
+import { importerFrom } from '../closure/rebuilders';
+import { addScriptProbe } from '../closure/script-probes';
+import { interruptibly } from '../support/interrupts';
+import { isEsModule, loadModule, type Namespace } from '../support/modules';
+import { CONSOLE_FILE } from '../support/stack';
+import { nearest } from '../support/text';
+import { compileStatement, type Import, renameVariables } from './compile-statement';
+import { Scope } from './scope';
+import type { Piece } from './statements';
+
+export interface Evaluation {
+  /** The variables that the statement declared or assigned. */
+  readonly names: readonly string[];
+  /** Set if it was an expression, and no assignment. */
+  readonly result?: readonly [unknown];
+}
+
+function exportOf(exports: Namespace, exported: string): unknown {
+  return exported === '*' || (exported === 'default' && !isEsModule(exports)) ? exports : exports[exported];
+}
+
+/** Runs statements, one after the other, in the shell's scope. */
+export class Evaluator {
+  readonly scope: Scope;
+
+  constructor(preloaded: () => Record<string, unknown>) {
+    // As if the console were a file in the working folder.
+    const referrer = resolve(CONSOLE_FILE);
+    this.scope = new Scope(() => ({
+      ...preloaded(),
+      require: createRequire(referrer),
+      [Supplied.importer]: importerFrom(referrer),
+    }));
+  }
+
+  async evaluate(piece: Piece, file: string): Promise<Evaluation> {
+    const { scope } = this;
+    const { body, awaits, declarations, assigned, imports } = compileStatement(piece, file);
+    for (const each of imports) await this.import(each, file);
+    for (const name of assigned) scope.keyFor(name);
+    for (const { name } of declarations) scope.unlock(name);
+
+    const opening = `(${awaits ? 'async ' : ''}function () {`;
+    const source = `${opening}${renameVariables(body, scope.renames)}\n})`;
+    const script = new Script(source, { filename: file, lineOffset: piece.line - 1, columnOffset: -opening.length });
+    const run = script.runInThisContext() as () => Evaluation['result'] | Promise<Evaluation['result']>;
+    addScriptProbe(run, file);
+    const result = await interruptibly(run);
+
+    for (const { name, isConstant } of declarations) {
+      const value = scope.get(name);
+      if (isConstant) scope.lock(name, () => value);
+    }
+    return { names: [...new Set([...declarations.map(({ name }) => name), ...assigned])], result };
+  }
+
+  private async import({ specifier, bindings }: Import, file: string): Promise<void> {
+    const { exports } = await interruptibly(() => loadModule(resolve(file), specifier));
+    for (const { name, exported } of bindings) {
+      // A capitalised name may be a type, which has no value.
+      if (/^[a-z]/.test(exported) && exportOf(exports, exported) === undefined && !(exported in Object(exports))) {
+        const meant = nearest(exported, Object.keys(exports));
+        throw new SyntaxError(
+          `The module '${specifier}' has no export named '${exported}'.${meant ? ` Did you mean '${meant}'?` : ''}`,
+        );
+      }
+      this.scope.lock(name, () => exportOf(exports, exported));
+    }
+  }
+}

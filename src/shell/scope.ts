@@ -1,0 +1,67 @@
+import { builtinGlobals } from '../support/globals';
+import type { Fields } from '../values/kinds';
+
+const globals = globalThis as unknown as Fields;
+const DECLARED_NAME = /\b(?:const|let|var|function\*?|class|enum)\s+([\w$]+)/g;
+
+/**
+ * The shell's variables. They are properties of the global object, where V8 reads them fastest and closures are captured
+ * from. A name that Node uses itself, such as `process` or `Map`, is kept under another, so that tspark and the user's
+ * packages still see Node's.
+ */
+export class Scope {
+  readonly renames = new Map<string, string>();
+  private readonly preexisting: ReadonlySet<string>;
+
+  constructor(private readonly preloaded: () => Record<string, unknown>) {
+    builtinGlobals();
+    this.preexisting = new Set(Object.keys(globals));
+    this.reset();
+  }
+
+  /** Forgets the user's variables. */
+  reset(): void {
+    for (const name of Object.keys(globals)) if (!this.preexisting.has(name)) delete globals[name];
+    this.renames.clear();
+    for (const [name, value] of Object.entries(this.preloaded())) this.set(name, value);
+  }
+
+  /** Renames now what a script declares later, for the sake of functions that use a name before it is declared. */
+  anticipate(script: string): void {
+    for (const [, name] of script.matchAll(DECLARED_NAME)) this.keyFor(name);
+  }
+
+  get(name: string): unknown {
+    return globals[this.renames.get(name) ?? name];
+  }
+
+  set(name: string, value: unknown): void {
+    this.define(name, { value, writable: true });
+  }
+
+  /** Readies a name to be declared again. Its old value stays until the new one is assigned. */
+  unlock(name: string): void {
+    if (this.keyFor(name) in globals) this.set(name, this.get(name));
+  }
+
+  /** Makes a name a constant, whose value `get` gives. */
+  lock(name: string, get: () => unknown): void {
+    // A read-only property would ignore an assignment without a word.
+    const set = (): never => {
+      throw new TypeError(`Assignment to constant variable ${name}. Declare it with let, or declare it again.`);
+    };
+    this.define(name, { get, set });
+  }
+
+  keyFor(name: string): string {
+    if (builtinGlobals().has(name) && !this.renames.has(name) && name !== 'undefined') {
+      this.renames.set(name, `${name}$`);
+      this.set(name, globals[name]);
+    }
+    return this.renames.get(name) ?? name;
+  }
+
+  private define(name: string, descriptor: PropertyDescriptor): void {
+    Object.defineProperty(globals, this.keyFor(name), { ...descriptor, enumerable: true, configurable: true });
+  }
+}

@@ -1,0 +1,51 @@
+import { inspect } from 'node:util';
+import { RDD } from '../../api/rdd';
+import { escapeControls } from '../../support/table';
+import { colours } from './colours';
+
+const MOST_LINES = 20;
+const MOST_ITEMS = 100;
+const MOST_CHARACTERS = 2000;
+const LONGEST_TYPE = 160;
+/** How `inspect` marks what it left out. */
+const ELISION = /\.\.\. \d+ more (item|character|byte)|\[(Object|Array)\]/;
+
+/** For when the checker has nothing better than `any`. */
+function runtimeType(value: unknown): string {
+  if (value instanceof RDD) return 'RDD<any>';
+  if (Array.isArray(value)) return 'any[]';
+  if (typeof value !== 'object' || value === null) return value === null ? 'null' : typeof value;
+  const name: unknown = value.constructor?.name;
+  return typeof name === 'string' && name !== 'Object' && name !== '' ? name : 'object';
+}
+
+function valueLines(value: unknown, room: number): string[] {
+  // Text of several lines, such as a lineage, is meant to be read as it is.
+  if (typeof value === 'string' && value.includes('\n')) {
+    const rest = value.length > 4 * MOST_CHARACTERS ? `... ${value.length - 4 * MOST_CHARACTERS} more characters` : '';
+    return [
+      '',
+      ...`${value.slice(0, 4 * MOST_CHARACTERS).replace(/\n$/, '')}${rest}`.split(/\r?\n/).map(escapeControls),
+    ];
+  }
+  const options = { colors: colours.level > 0, depth: 4, maxArrayLength: MOST_ITEMS, maxStringLength: MOST_CHARACTERS };
+  const oneLine = inspect(value, { ...options, colors: false, breakLength: Infinity, compact: true });
+  const fits = oneLine.length <= room && !oneLine.includes('\n');
+  return inspect(
+    value,
+    fits
+      ? { ...options, breakLength: Infinity, compact: true }
+      : { ...options, breakLength: (process.stdout.columns || 80) - 4 },
+  ).split('\n');
+}
+
+/** `name: type = value`, cut if it is long. */
+export function resultText(name: string, type: string | undefined, value: unknown): string {
+  const known = type === undefined || type === 'any' ? runtimeType(value) : type;
+  const shownType = known.length > LONGEST_TYPE ? `${known.slice(0, LONGEST_TYPE)}…` : known;
+  const lines = valueLines(value, (process.stdout.columns || 80) - `${name}: ${shownType} = `.length);
+  const shown = lines.length > MOST_LINES + 1 ? lines.slice(0, MOST_LINES) : lines;
+  const text = `${colours.bold(name)}: ${colours.cyan(escapeControls(shownType))} =${shown[0] === '' ? '' : ' '}${shown.join('\n')}`;
+  const isCut = shown.length < lines.length || ELISION.test(lines.join('\n'));
+  return isCut ? `${text}\n${colours.gray(`… cut short; :print ${name} shows all of it`)}` : text;
+}

@@ -1,0 +1,13 @@
+import { dirname, join, sep } from 'node:path';
+
+/** The folder of tspark's compiled code, with a trailing separator. */
+export const CODE_ROOT: string = dirname(__dirname) + sep;
+
+export const LIBRARY_ENTRY: string = join(CODE_ROOT, 'index.js');
+
+export const VERSION: string = (require('../../package.json') as { version: string }).version;
+
+/** Whether a file belongs to tspark or an installed package, rather than to the user. */
+export function isPackageFile(file: string): boolean {
+  return file.startsWith(CODE_ROOT) || /[\\/]node_modules[\\/]/.test(file);
+}

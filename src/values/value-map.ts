@@ -1,0 +1,40 @@
+import { KeyTable } from './key-table';
+
+const valueMaps = new WeakSet<object>();
+
+export function isValueMap(map: object): boolean {
+  return valueMaps.has(map);
+}
+
+/**
+ * A `Map` that finds its keys by value. It is a real `Map` rather than a subclass, so that it prints as one and
+ * is deeply equal to one.
+ */
+export function createValueMap<K, V>(): Map<K, V> {
+  const map = new Map<K, V>();
+  const { get, has, set, delete: remove } = Map.prototype;
+  let objectKeys: KeyTable | undefined;
+
+  /** The key under which an equal one is stored. The index is built on demand, once keys are complete. */
+  function stored(key: K, adding = false): K {
+    if (typeof key !== 'object' || key === null) return key;
+    if (!objectKeys) {
+      objectKeys = new KeyTable();
+      for (const existing of map.keys()) if (typeof existing === 'object') objectKeys.intern(existing);
+    }
+    const index = adding ? objectKeys.intern(key) : objectKeys.indexOf(key);
+    return index < 0 ? key : (objectKeys.keys[index] as K);
+  }
+
+  const methods = {
+    get: (key: K): V | undefined => get.call(map, stored(key)),
+    has: (key: K): boolean => has.call(map, stored(key)),
+    set: (key: K, value: V): Map<K, V> => set.call(map, stored(key, true), value),
+    delete: (key: K): boolean => remove.call(map, stored(key)),
+  };
+  for (const [name, value] of Object.entries(methods)) {
+    Object.defineProperty(map, name, { value, writable: true, configurable: true });
+  }
+  valueMaps.add(map);
+  return map;
+}
