@@ -1,7 +1,6 @@
-import { rmSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { type Cargo, type Rebuild, TRAVEL } from '../closure/travel';
-import { broadcastPath, broadcastValue, destroyedBroadcast, readBroadcast } from '../executor/broadcasts';
+import { broadcastValue, destroyedBroadcast } from '../executor/broadcasts';
 import { SparkError } from '../support/errors';
 
 /** @internal The driver's side of a broadcast. */
@@ -9,7 +8,8 @@ export interface BroadcastOwner {
   readonly cargo: Cargo;
   /** Keeps its file. */
   readonly handle: object;
-  dropCopies(): void;
+  decode(): unknown;
+  release(forGood: boolean): void;
 }
 
 /** A read-only snapshot of a value, which each executor loads once rather than with every task. */
@@ -20,14 +20,13 @@ export class Broadcast<T> {
   /** @internal */
   constructor(
     readonly id: number,
-    private readonly scratch: string,
     private readonly owner?: BroadcastOwner,
   ) {}
 
   /** The value as it was when it was broadcast. */
   get value(): T {
     if (this.destroyed) throw destroyedBroadcast(this.id);
-    return (this.loaded ??= { value: (this.owner ? readBroadcast : broadcastValue)(this.scratch, this.id) as T }).value;
+    return (this.loaded ??= { value: (this.owner ? this.owner.decode() : broadcastValue(this.id)) as T }).value;
   }
 
   /**
@@ -39,8 +38,7 @@ export class Broadcast<T> {
    * // => [10]
    */
   unpersist(): void {
-    if (!this.owner) throw new SparkError('UNSUPPORTED', 'Only the driver can unpersist or destroy a broadcast.');
-    this.owner.dropCopies();
+    this.release(false);
   }
 
   /**
@@ -50,8 +48,7 @@ export class Broadcast<T> {
    * // => undefined
    */
   destroy(): void {
-    this.unpersist();
-    rmSync(broadcastPath(this.scratch, this.id), { force: true });
+    this.release(true);
     this.loaded = undefined;
     this.destroyed = true;
   }
@@ -60,16 +57,21 @@ export class Broadcast<T> {
   [TRAVEL](): Rebuild {
     if (this.destroyed) throw destroyedBroadcast(this.id);
     const cargo = { classes: () => this.owner?.cargo.classes() ?? [] };
-    return { file: __filename, name: 'broadcastInTask', args: [this.id, this.scratch], cargo };
+    return { file: __filename, name: 'broadcastInTask', args: [this.id], cargo };
   }
 
   /** @internal */
   [inspect.custom](): string {
     return `Broadcast(${this.id})`;
   }
+
+  private release(forGood: boolean): void {
+    if (!this.owner) throw new SparkError('UNSUPPORTED', 'Only the driver can unpersist or destroy a broadcast.');
+    this.owner.release(forGood);
+  }
 }
 
 /** @internal */
-export function broadcastInTask(id: number, scratch: string): Broadcast<unknown> {
-  return new Broadcast(id, scratch);
+export function broadcastInTask(id: number): Broadcast<unknown> {
+  return new Broadcast(id);
 }

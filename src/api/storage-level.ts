@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { describeStorage } from '../plan/debug-string';
 import type { Storage } from '../plan/nodes';
 
 /** Where `persist` keeps an RDD, and in what form. Levels compare with `===`. */
@@ -24,8 +25,7 @@ export class StorageLevel {
 
   /** As Spark words it: `Memory Deserialized 1x Replicated`. */
   get description(): string {
-    const places = `${this.useDisk ? 'Disk ' : ''}${this.useMemory ? 'Memory ' : ''}`;
-    return `${places}${this.deserialized ? 'Deserialized' : 'Serialized'} 1x Replicated`;
+    return describeStorage({ disk: this.useDisk, memory: this.useMemory, deserialized: this.deserialized });
   }
 
   toString(): string {

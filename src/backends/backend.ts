@@ -58,6 +58,8 @@ export interface Backend {
   runAsync(job: Job): Promise<JobReport>;
   /** With no id, cancels every job. With `wait`, blocks until the job's tasks have stopped. */
   cancel(reason: string, jobId?: number, wait?: boolean): void;
+  /** Makes a value available to tasks. Gives the copy of its bytes that it keeps. */
+  broadcast(id: number, bytes: Encoded): Encoded;
   release(release: Release): void;
   setLogLevel(level: LogLevel): void;
   status(): BackendStatus;

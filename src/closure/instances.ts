@@ -15,7 +15,7 @@ export const PRIVATE_REMEDY =
 /** Built-in classes whose whole state the codec can see. */
 const COPYABLE =
   /^(Object|Array|Map|Set|Date|RegExp|Number|String|Boolean|BigInt|Symbol|\w*Error|EventEmitter|Buffer|FastBuffer|\w+Array|ArrayBuffer|DataView)$/;
-const PRIVATE_ACCESS = /\.#/;
+const PRIVATE_ACCESS = /\.\s*#/;
 const PRIVATE_IN_WEAK_MAP = /_classPrivateField|__privateGet/;
 
 const REMEDIES: Record<string, string> = {

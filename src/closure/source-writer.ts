@@ -153,7 +153,7 @@ export function writeSource(
   for (const key of source.computedKeys) graph.value(computedKeyOf(key, subject));
 
   return () => {
-    for (const { name, value } of captured) graph.value(value, { label: ` → ${name}` });
+    for (const { name, value } of captured) graph.value(value, { label: ` → ${name === '$this' ? 'this' : name}` });
     graph.properties(fn, addedKeys(fn, INTRINSIC_KEYS, source));
     writePrototype(graph, subject);
   };

@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { decodeRecords } from '../closure/records';
 import { codeOf, SparkError } from '../support/errors';
+import { currentTask } from './task';
 
 const loaded = new Map<number, unknown>();
 
@@ -16,17 +15,17 @@ export function destroyedBroadcast(id: number): SparkError {
   );
 }
 
-export function readBroadcast(scratch: string, id: number): unknown {
+/** An executor reads each broadcast once, and keeps it for all of its tasks. */
+export function broadcastValue(id: number): unknown {
+  const task = currentTask();
+  if (!task)
+    throw new SparkError('UNSUPPORTED', `This copy of Broadcast(${id}) came back from a task. Use the original.`);
   try {
-    return decodeRecords(readFileSync(broadcastPath(scratch, id)))[0];
+    if (!loaded.has(id)) loaded.set(id, task.readInputRecords(broadcastPath(task.services.config.scratch, id))[0]);
   } catch (error) {
+    // If the file was only lost, the scheduler writes it again and nobody sees this.
     throw codeOf(error) === 'ENOENT' ? destroyedBroadcast(id) : error;
   }
-}
-
-/** An executor reads each broadcast once, and keeps it for all of its tasks. */
-export function broadcastValue(scratch: string, id: number): unknown {
-  if (!loaded.has(id)) loaded.set(id, readBroadcast(scratch, id));
   return loaded.get(id);
 }
 

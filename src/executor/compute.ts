@@ -4,6 +4,7 @@ import type { Encoded, Operation, PlanNode } from '../plan/nodes';
 import { type Input, inputsOf, partitionKey, sliceStart } from '../plan/partitions';
 import { lazy } from '../support/lazy';
 import type { CallSite } from '../support/stack';
+import { onFreshStack } from './deep-lineage';
 import { foldPartition } from './fold';
 import { combineByKey, combineFunctions, mergingOnly } from './keyed/combine';
 import { readShuffle } from './keyed/shuffle';
@@ -76,20 +77,24 @@ export class PartitionComputer {
   }
 
   /** Walks up through steps and unions without recursion, since there may be thousands in a row. */
-  private pipelineOf(node: PlanNode, partition: number, bypassCache: boolean): Pipeline {
+  private pipelineOf(node: PlanNode, partition: number, bypassStore: boolean): Pipeline {
     const { task } = this;
     const steps: LoopStep[] = [];
-    const isCached = (): boolean => node.storage !== undefined && !bypassCache;
-    for (; !isCached() && (node.operation.kind === 'step' || node.operation.kind === 'union'); bypassCache = false) {
+    const isStored = (): boolean => !bypassStore && (node.storage !== undefined || task.stage.cuts.has(node.id));
+    for (; !isStored() && (node.operation.kind === 'step' || node.operation.kind === 'union'); bypassStore = false) {
       if (node.operation.kind === 'step') steps.push(...loopSteps(task, node.operation.step, partition, node.site));
       const [input] = inputsOf(node, partition);
       [node, partition] = [this.node(input.dependency.parent), input.partition];
     }
-    const compute = (): Stream => recordsOf(task, this.pipelineOf(node, partition, true));
-    const source = isCached()
-      ? pipelineOf(this.blocks.read(task, node, partition, compute))
-      : this.open(node, partition);
+    const source = isStored() ? pipelineOf(this.stored(node, partition)) : this.open(node, partition);
     return withSteps(task, { ...source, batches: this.blaming(source.batches, node.site) }, steps.reverse());
+  }
+
+  private stored(node: PlanNode, partition: number): Stream {
+    const { task } = this;
+    const compute = (): Stream => recordsOf(task, this.pipelineOf(node, partition, true));
+    const computeSafely = task.stage.cuts.has(node.id) ? (): Stream => onFreshStack(task, compute) : compute;
+    return node.storage ? this.blocks.read(task, node, partition, computeSafely) : computeSafely();
   }
 
   private *blaming<Batch>(batches: Stream<Batch>, site: CallSite): Generator<Batch | Wait> {
@@ -108,6 +113,7 @@ export class PartitionComputer {
     for (const each of ids) {
       const { operation, dependencies } = this.node(each);
       if (operation.kind === 'pipe' || (operation.kind === 'mapPartitions' && operation.isAsync)) return true;
+      if (concatenates && this.task.stage.cuts.has(each)) return true;
       concatenates ||= operation.kind === 'coalesce' || operation.kind === 'alignedUnion';
       if (!concatenates && PAUSES_ONLY_AT_START.includes(operation.kind)) continue;
       for (const { parent, shuffle } of dependencies) if (!shuffle) ids.add(parent);

@@ -8,6 +8,7 @@ import { preview } from '../support/text';
 import { runAction } from './actions';
 import { forgetBroadcasts } from './broadcasts';
 import { PartitionComputer } from './compute';
+import { findCuts } from './deep-lineage';
 import { writeShuffle } from './keyed/shuffle';
 import type {
   ExecutorConfig,
@@ -51,7 +52,12 @@ function adoptEnvironment(env: NodeJS.ProcessEnv): void {
 function load(definition: StageDefinition): LoadedStage {
   if (definition.env) adoptEnvironment(definition.env);
   const nodesById = new Map(definition.nodes.map(node => [node.id, node]));
-  return { ...definition, nodesById, classIds: new Set(definition.classes.map(({ id }) => id)) };
+  return {
+    ...definition,
+    nodesById,
+    cuts: findCuts(definition.nodes),
+    classIds: new Set(definition.classes.map(({ id }) => id)),
+  };
 }
 
 /** Runs tasks, one at a time. It knows stages as plain data, and nothing of who schedules them. */
@@ -78,7 +84,7 @@ export class Executor {
       case 'release':
         for (const id of message.stages ?? []) this.stages.delete(id);
         if (message.rdds) this.blocks.release(message.rdds);
-        return forgetBroadcasts(message.broadcasts ?? []);
+        return forgetBroadcasts(message.broadcasts ?? message.broadcastCopies ?? []);
     }
   }
 

@@ -108,6 +108,8 @@ export interface Release {
   readonly rdds?: readonly number[];
   readonly shuffles?: readonly number[];
   readonly broadcasts?: readonly number[];
+  /** Only the executors' copies of these broadcasts. */
+  readonly broadcastCopies?: readonly number[];
 }
 
 export type ToExecutor =

@@ -27,6 +27,8 @@ export type UserFunction = (...args: any[]) => any;
 export interface LoadedStage extends StageDefinition {
   readonly nodesById: ReadonlyMap<number, PlanNode>;
   readonly classIds: ReadonlySet<string>;
+  /** The nodes that are computed on a stack of their own. */
+  readonly cuts: ReadonlySet<number>;
 }
 
 /** What lasts from task to task. */
@@ -106,7 +108,7 @@ export class Task implements ReadContext {
   }
 
   /** Reads a frame that can be computed again if it is missing or damaged. */
-  readInput(path: string, extent: Extent): ByteReader {
+  readInput(path: string, extent?: Extent): ByteReader {
     try {
       return readFrame(path, extent);
     } catch (error) {
@@ -115,7 +117,7 @@ export class Task implements ReadContext {
     }
   }
 
-  readInputRecords(path: string, extent: Extent): unknown[] {
+  readInputRecords(path: string, extent?: Extent): unknown[] {
     return readRecords(this.readInput(path, extent));
   }
 

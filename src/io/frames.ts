@@ -1,6 +1,7 @@
-import { closeSync, openSync, readSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, mkdirSync, openSync, readSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { damaged } from '../support/errors';
+import { codeOf, damaged } from '../support/errors';
 import { ByteReader, ByteWriter } from '../values/codec/bytes';
 
 // A frame is the length and CRC-32 of its payload, each a little-endian word, then the payload.
@@ -58,9 +59,20 @@ export class FrameFileWriter {
 
   flush(): void {
     if (this.out.length === 0) return;
-    writeFully((this.descriptor ??= openSync(this.path, 'w', 0o600)), this.out.written());
+    writeFully((this.descriptor ??= this.create()), this.out.written());
     this.flushed += this.out.length;
     this.out.length = 0;
+  }
+
+  private create(): number {
+    try {
+      return openSync(this.path, 'w', 0o600);
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') throw error;
+      // Something that cleans temporary folders has taken ours.
+      mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
+      return openSync(this.path, 'w', 0o600);
+    }
   }
 
   /** Does not flush. */
@@ -70,10 +82,14 @@ export class FrameFileWriter {
   }
 }
 
-/** The file is open only while a frame is read, so any number of readers may be under way at once. */
-export function readFrame(path: string, [offset, length]: Extent): ByteReader {
+/**
+ * The file is open only while a frame is read, so any number of readers may be under way at once.
+ * With no extent, the whole file is one frame.
+ */
+export function readFrame(path: string, extent?: Extent): ByteReader {
   const descriptor = openSync(path, 'r');
   try {
+    const [offset, length] = extent ?? [0, fstatSync(descriptor).size];
     const frame = Buffer.allocUnsafe(length);
     return openFrame(frame.subarray(0, readSync(descriptor, frame, 0, length, offset)));
   } finally {

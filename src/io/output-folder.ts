@@ -14,7 +14,7 @@ import { messageOf, SparkError } from '../support/errors';
 import { ATTEMPTS_FOLDER } from './part-writer';
 
 /** What tspark and Spark leave in an output folder, and what file managers add to any folder. */
-const OUTPUT_ENTRY = /^(part-\d+.*|_SUCCESS|_temporary|\..*\.crc|\.DS_Store)$/;
+const OUTPUT_ENTRY = /^(part-\d{5,}([-.].*)?|_SUCCESS|_temporary|\..*\.crc|\.DS_Store)$/;
 
 function refuse(message: string, cause?: unknown): never {
   throw new SparkError('OUTPUT_REFUSED', message, { cause });

@@ -26,7 +26,7 @@ function levelOf(event: SchedulerEvent): LogLevel {
     case 'executorStart':
       return 'DEBUG';
     case 'executorEnd':
-      return event.cause ? 'WARN' : 'DEBUG';
+      return event.cause ? 'INFO' : 'DEBUG';
     default:
       return 'INFO';
   }

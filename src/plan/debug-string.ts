@@ -1,4 +1,10 @@
 import { formatBytes } from '../support/text';
+import type { Storage } from './nodes';
+
+/** As Spark words a storage level: `Memory Deserialized 1x Replicated`. */
+export function describeStorage({ disk, memory, deserialized }: Storage): string {
+  return `${disk ? 'Disk ' : ''}${memory ? 'Memory ' : ''}${deserialized ? 'Deserialized' : 'Serialized'} 1x Replicated`;
+}
 
 export interface CachedSize {
   readonly partitions: number;

@@ -16,8 +16,6 @@ export interface ExecutorHandlers {
 const MEBIBYTE = 2 ** 20;
 /** The budget is for live data. The collector needs room beyond it. */
 const HEAP_TO_BUDGET = 1.5;
-/** Lets a lineage of ten thousand nested iterators run, within the 8 MB that systems give a main thread. */
-const STACK_KIBIBYTES = 7000;
 const CRASH_REPORT = /^\n?<--- Last few GCs|^FATAL ERROR|^#\n# Fatal/m;
 
 function nodeFlags({ memoryBytes }: ExecutorConfig): string[] {
@@ -28,7 +26,6 @@ function nodeFlags({ memoryBytes }: ExecutorConfig): string[] {
     `--max-old-space-size=${Math.ceil(budget * HEAP_TO_BUDGET)}`,
     `--min-semi-space-size=${semiSpace}`,
     `--max-semi-space-size=${semiSpace}`,
-    `--stack-size=${STACK_KIBIBYTES}`,
     '--expose-gc',
   ];
 }

@@ -3,7 +3,7 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from '
 import type { ExecutorConfig, Release } from '../../executor/protocol';
 import { driverOutput } from '../../monitor/driver-output';
 import type { Logger } from '../../monitor/logger';
-import type { Job } from '../../plan/nodes';
+import type { Encoded, Job } from '../../plan/nodes';
 import type { LogLevel } from '../../settings/log-level';
 import { type Entries, settingValue } from '../../settings/settings';
 import { SparkError } from '../../support/errors';
@@ -63,6 +63,13 @@ export class LocalBackend implements Backend {
         () => (jobId === undefined ? this.unfinished.size === 0 : !this.unfinished.has(jobId)),
         STOP_MILLISECONDS,
       );
+  }
+
+  broadcast(id: number, encoded: Encoded): Encoded {
+    const bytes = new Uint8Array(new SharedArrayBuffer(encoded.length));
+    bytes.set(encoded);
+    this.post({ type: 'broadcast', id, bytes });
+    return bytes;
   }
 
   release(release: Release): void {

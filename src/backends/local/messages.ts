@@ -2,7 +2,7 @@ import type { MessagePort } from 'node:worker_threads';
 import type { ExecutorConfig, Release } from '../../executor/protocol';
 import type { LogEntry } from '../../monitor/event-log';
 import type { StageProgress } from '../../monitor/progress';
-import type { Job } from '../../plan/nodes';
+import type { Encoded, Job } from '../../plan/nodes';
 import type { LocalMaster } from '../../settings/master';
 import type { LogLevel } from '../../settings/log-level';
 import type { Entries } from '../../settings/settings';
@@ -28,6 +28,7 @@ export interface SchedulerOptions {
 export type ToScheduler =
   | { readonly type: 'run'; readonly job: Job }
   | { readonly type: 'cancel'; readonly reason: string; readonly jobId?: number }
+  | { readonly type: 'broadcast'; readonly id: number; readonly bytes: Encoded }
   | { readonly type: 'release'; readonly release: Release }
   | { readonly type: 'logLevel'; readonly level: LogLevel }
   | { readonly type: 'status'; readonly requestId: number }

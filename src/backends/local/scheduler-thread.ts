@@ -2,8 +2,11 @@
 import { workerData } from 'node:worker_threads';
 import { logEntryFor } from '../../monitor/event-log';
 import type { Listener } from '../../monitor/events';
+import { countTasks, History, jobMilliseconds, stagesWith } from '../../monitor/history';
 import { ProgressTracker } from '../../monitor/progress';
-import { settingValue } from '../../settings/settings';
+import { redacted, settingValue } from '../../settings/settings';
+import { messageOf } from '../../support/errors';
+import type { BackendStatus } from '../backend';
 import { type FromScheduler, type SchedulerOptions, Shared, type ToScheduler } from './messages';
 import { Scheduler } from './scheduler';
 import { sweepAbandoned } from './scratch';
@@ -11,7 +14,7 @@ import { sweepAbandoned } from './scratch';
 /** Beyond this, executors that print are held back until the main thread has caught up. */
 const MOST_UNPRINTED_BYTES = 8 * 2 ** 20;
 
-const { master, executor: config, settings, port, shared } = workerData as SchedulerOptions;
+const { master, executor: config, settings, applicationId, port, shared } = workerData as SchedulerOptions;
 let logLevel = settingValue(settings, 'spark.log.level');
 
 function post(message: FromScheduler): void {
@@ -20,7 +23,10 @@ function post(message: FromScheduler): void {
   Atomics.notify(shared, Shared.MessagesSent);
 }
 
+const hasUi = settingValue(settings, 'spark.ui.enabled');
+const history = new History(settingValue(settings, 'spark.ui.retainedJobs'), hasUi);
 const listeners: Listener[] = [
+  history.listen,
   event => {
     const entry = logEntryFor(event, logLevel);
     if (entry) post({ type: 'log', ...entry });
@@ -40,6 +46,47 @@ const scheduler = new Scheduler(master, config, logLevel, {
   },
 });
 
+/** It is served from this thread, so it stays live while the main one is parked. A context can do without it. */
+async function startUi(): Promise<string | undefined> {
+  const { serveUi } = require('../../monitor/ui/server') as typeof import('../../monitor/ui/server');
+  const view = {
+    id: applicationId,
+    name: settingValue(settings, 'spark.app.name'),
+    settings: redacted(settings),
+    executorMemory: config.memoryBytes,
+    history,
+    cached: (executorId?: number) => scheduler.trackers.blocks.sizes(executorId),
+  };
+  try {
+    return await serveUi(
+      view,
+      settingValue(settings, 'spark.ui.port'),
+      settingValue(settings, 'spark.port.maxRetries'),
+    );
+  } catch (error) {
+    post({
+      type: 'log',
+      level: 'WARN',
+      source: 'WebUI',
+      message: `The web UI is off: ${messageOf(error)}. Set spark.ui.port to a free port.`,
+    });
+    return undefined;
+  }
+}
+
+async function status(): Promise<BackendStatus> {
+  const jobs = [...history.jobs.values()].map(job => ({
+    id: job.id,
+    site: job.name,
+    outcome: job.status,
+    milliseconds: jobMilliseconds(job),
+    stagesRun: job.stages.filter(stage => stage.startTime !== undefined).length,
+    stagesSkipped: stagesWith(job, 'skipped').length,
+    tasks: countTasks(job, 'succeeded'),
+  }));
+  return { executors: scheduler.executors(), cached: scheduler.trackers.blocks.sizes(), jobs, uiUrl: await uiUrl };
+}
+
 async function stop(crash?: string): Promise<void> {
   await scheduler.stop();
   post({ type: 'stopped', crash });
@@ -52,19 +99,15 @@ function receive(message: ToScheduler): void {
       return scheduler.submit(message.job);
     case 'cancel':
       return scheduler.cancel(message.reason, message.jobId);
+    case 'broadcast':
+      return scheduler.broadcasts.add(message.id, message.bytes);
     case 'release':
+      for (const id of message.release.rdds ?? []) history.persisted.delete(id);
       return scheduler.release(message.release);
     case 'logLevel':
       return scheduler.setLogLevel((logLevel = message.level));
-    case 'status': {
-      const status = {
-        executors: scheduler.executors(),
-        cached: scheduler.trackers.blocks.sizes(),
-        jobs: [],
-        uiUrl: undefined,
-      };
-      return post({ type: 'status', requestId: message.requestId, status });
-    }
+    case 'status':
+      return void status().then(answer => post({ type: 'status', requestId: message.requestId, status: answer }));
     case 'stop':
       return void stop();
   }
@@ -73,5 +116,6 @@ function receive(message: ToScheduler): void {
 // The main thread may be parked, waiting for this one, so it must be told.
 process.on('uncaughtException', error => void stop(error.stack ?? String(error)));
 scheduler.start();
+const uiUrl = hasUi ? startUi() : undefined;
 port.on('message', receive);
 sweepAbandoned(config.scratch);

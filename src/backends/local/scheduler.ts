@@ -13,6 +13,7 @@ import type { LogLevel } from '../../settings/log-level';
 import type { LocalMaster } from '../../settings/master';
 import type { ExecutorStatus, JobFailure, JobReport } from '../backend';
 import { BlockTracker } from './block-tracker';
+import { BroadcastStore } from './broadcast-store';
 import { Dispatcher, type TaskRun } from './dispatcher';
 import { ExecutorPool } from './executor-pool';
 import type { ExecutorProcess } from './executor-process';
@@ -45,6 +46,7 @@ function summaryOf(failure: JobFailure): string {
 /** Runs jobs on the pool, and owns every failure: a task that throws, an executor that dies, a file that is lost. */
 export class Scheduler {
   readonly trackers = { shuffles: new ShuffleTracker(), blocks: new BlockTracker() };
+  readonly broadcasts: BroadcastStore;
   private readonly pool: ExecutorPool;
   private readonly dispatcher: Dispatcher;
   private runs: JobRun[] = [];
@@ -58,6 +60,7 @@ export class Scheduler {
     private readonly output: SchedulerOutput,
   ) {
     const handlers = { onMessage: this.onMessage.bind(this), onExit: this.onExit.bind(this) };
+    this.broadcasts = new BroadcastStore(config.scratch);
     this.pool = new ExecutorPool(master.executors, config, handlers, output.announce);
     this.dispatcher = new Dispatcher(this.pool, this.trackers, output.announce, logLevel);
   }
@@ -83,7 +86,8 @@ export class Scheduler {
   release(release: Release): void {
     for (const id of release.shuffles ?? []) this.trackers.shuffles.release(id);
     for (const id of release.rdds ?? []) this.trackers.blocks.release(id);
-    if (!release.rdds?.length && !release.broadcasts?.length) return;
+    for (const id of release.broadcasts ?? []) this.broadcasts.remove(id);
+    if (!release.rdds && !release.broadcasts && !release.broadcastCopies) return;
     for (const executor of this.pool.executors.values()) executor.send({ type: 'release', ...release });
   }
 
@@ -165,11 +169,12 @@ export class Scheduler {
 
   private onFailure(task: TaskRun, { error, lostFile, metrics }: TaskFailure): void {
     const attempts = task.stage.attemptsAt(task.identity.partition);
-    if (lostFile === undefined)
+    if (lostFile === undefined || this.broadcasts.isDestroyed(lostFile))
       return this.retryOrFail(task, ++attempts.thrown < this.master.taskAttempts, error, metrics);
     this.trackers.shuffles.dropFile(lostFile);
     this.trackers.blocks.dropFile(lostFile);
-    const message = `A scratch file is missing or damaged (${error.message}). If this keeps happening, check the disk of spark.local.dir.`;
+    this.broadcasts.restore(lostFile);
+    const message = `The scratch file ${lostFile} is missing or damaged. If this keeps happening, check the disk of spark.local.dir.`;
     this.retryOrFail(
       task,
       attempts.inputsLost++ < RERUNS_AFTER_LOST_INPUT,

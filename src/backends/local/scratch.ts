@@ -28,11 +28,20 @@ export function removeQuietly(path: string): void {
   }
 }
 
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    // A folder can be writable without being readable.
+    return [];
+  }
+}
+
 /** Removes the folders beside `scratch` that this user's dead drivers left. */
 export function sweepAbandoned(scratch: string): void {
   const parent = dirname(scratch);
   const pattern = new RegExp(`^${prefix()}(\\d+)-\\w{6}$`);
-  for (const name of readdirSync(parent)) {
+  for (const name of namesIn(parent)) {
     const pid = Number(pattern.exec(name)?.[1]);
     if (!pid || name === basename(scratch) || isAlive(pid)) continue;
     const stats = lstatSync(join(parent, name), { throwIfNoEntry: false });

@@ -65,10 +65,6 @@ export class Block {
   }
 
   append(file: FrameFileWriter, batch: unknown[] | Encoded): Extent {
-    return file.append(out => {
-      if (Array.isArray(batch)) return writeRecords(out, batch, this.classIds);
-      const offset = out.reserve(batch.length);
-      out.buffer.set(batch, offset);
-    });
+    return file.append(out => (Array.isArray(batch) ? writeRecords(out, batch, this.classIds) : out.raw(batch)));
   }
 }

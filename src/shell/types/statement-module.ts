@@ -67,10 +67,10 @@ export function toModule(text: string, resultName: string | undefined): Statemen
   if (first && ts.isExpressionStatement(first)) {
     const isSequence =
       ts.isBinaryExpression(first.expression) && first.expression.operatorToken.kind === ts.SyntaxKind.CommaToken;
-    const exports = new Map(resultName === undefined ? [] : [[resultName, VALUE]]);
+    const named = new Map(resultName === undefined ? [] : [[resultName, VALUE]]);
     return {
       text: `let ${VALUE} = ${isSequence ? `(${first.expression.getText(file)})` : text}`,
-      exports,
+      exports: named,
       locals: new Set(),
     };
   }

@@ -52,6 +52,11 @@ export class ByteWriter {
 
   bytes(bytes: Uint8Array): void {
     this.count(bytes.length);
+    this.raw(bytes);
+  }
+
+  /** Without their length. */
+  raw(bytes: Uint8Array): void {
     const offset = this.reserve(bytes.length);
     this.buffer.set(bytes, offset);
   }

@@ -1,0 +1,12 @@
+import { join } from 'node:path';
+import { ROOT, run } from '../support/run';
+
+test('types are inferred without casts, and mistakes do not compile', () => {
+  const flags = ['--noEmit', '--strict', '--module', 'node16', '--target', 'es2022', '--types', 'node'];
+  const { stdout, status } = run(
+    process.execPath,
+    [require.resolve('typescript/bin/tsc'), ...flags, join(ROOT, 'test/fixtures/types.ts')],
+    { cwd: ROOT },
+  );
+  expect([stdout, status]).toEqual(['', 0]);
+});

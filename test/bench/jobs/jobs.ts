@@ -1,0 +1,157 @@
+// Usage: JOB DATA_FOLDER OUTPUT_FOLDER RUNS. For each run it prints the seconds and the answer. Jobs.scala and jobs.py do the same.
+import { SparkContext } from 'tspark';
+
+const [name, data, output, runs] = process.argv.slice(2);
+const sc = new SparkContext();
+const PARTITIONS = 8;
+
+const jobs = {
+  wordCount() {
+    const counts = sc
+      .textFile(`${data}/words.txt`, PARTITIONS)
+      .flatMap(line => line.split(' '))
+      .map(word => [word, 1])
+      .reduceByKey((a, b) => a + b, PARTITIONS);
+    return counts.values().top(3);
+  },
+
+  grep() {
+    return [
+      sc
+        .textFile(`${data}/server.log`, PARTITIONS)
+        .filter(line => line.includes('ERROR'))
+        .count(),
+    ];
+  },
+
+  csv() {
+    const revenue = sc
+      .textFile(`${data}/sales.csv`, PARTITIONS)
+      .map(line => line.split(','))
+      .map(fields => [fields[3], Number(fields[4]) * Number(fields[5])])
+      .reduceByKey((a, b) => a + b, PARTITIONS);
+    return revenue.values().top(3);
+  },
+
+  sort(run) {
+    sc.textFile(`${data}/records-200.txt`, PARTITIONS)
+      .sortBy(line => line.slice(0, 10), true, PARTITIONS)
+      .saveAsTextFile(`${output}/${run}`);
+    return [];
+  },
+
+  join() {
+    const orders = sc.range(0, 4e6, 1, PARTITIONS).map(i => [(i * 7919) % 2_500_000, i % 100]);
+    const users = sc.range(0, 2e6, 1, PARTITIONS).map(i => [i, `user${i}`]);
+    return [
+      orders
+        .join(users, PARTITIONS)
+        .map(([, [amount, user]]) => amount + user.length)
+        .sum(),
+    ];
+  },
+
+  groupByKey() {
+    const groups = sc
+      .range(0, 1e7, 1, PARTITIONS)
+      .map(i => [i % 3 === 0 ? 0 : (i * 7919) % 100_000, i % 1000])
+      .groupByKey(PARTITIONS);
+    return groups
+      .mapValues(values => new Set(values).size + values.length)
+      .values()
+      .top(3);
+  },
+
+  distinct() {
+    return [
+      sc
+        .range(0, 1e7, 1, PARTITIONS)
+        .map(i => (i * 7919) % 3_000_017)
+        .distinct(PARTITIONS)
+        .count(),
+    ];
+  },
+
+  tfIdf() {
+    const documents = sc.textFile(`${data}/documents.txt`, PARTITIONS).map(line => line.split('\t'));
+    const total = documents.count();
+    const tf = documents
+      .flatMap(([id, text]) => text.split(' ').map(term => [[id, term], 1]))
+      .reduceByKey((a, b) => a + b, PARTITIONS);
+    const idf = tf
+      .map(([[, term]]) => [term, 1])
+      .reduceByKey((a, b) => a + b, PARTITIONS)
+      .mapValues(n => Math.log(total / n));
+    const weights = tf.map(([[id, term], n]) => [term, [id, n]]).join(idf, PARTITIONS);
+    return [weights.map(([, [[, n], weight]]) => n * weight).sum()];
+  },
+
+  pageRank() {
+    const links = sc
+      .textFile(`${data}/links.txt`, PARTITIONS)
+      .map(line => line.split(' ').map(Number))
+      .groupByKey(PARTITIONS)
+      .cache();
+    let ranks = links.mapValues(() => 1);
+    for (let round = 0; round < 10; round++) {
+      const shares = links
+        .join(ranks)
+        .flatMap(([, [targets, rank]]) => targets.map(target => [target, rank / targets.length]));
+      ranks = shares.reduceByKey((a, b) => a + b, PARTITIONS).mapValues(sum => 0.15 + 0.85 * sum);
+    }
+    const best = ranks.values().top(3);
+    links.unpersist();
+    return best;
+  },
+
+  kMeans() {
+    const points = sc
+      .textFile(`${data}/points.txt`, PARTITIONS)
+      .map(line => line.split(' ').map(Number))
+      .cache();
+    const nearest = (point, centres) => {
+      let [best, least] = [0, Infinity];
+      for (let c = 0; c < centres.length; c++) {
+        let distance = 0;
+        for (let i = 0; i < point.length; i++) distance += (point[i] - centres[c][i]) * (point[i] - centres[c][i]);
+        if (distance < least) [best, least] = [c, distance];
+      }
+      return best;
+    };
+    let centres = points.take(8);
+    for (let round = 0; round < 10; round++) {
+      const sums = points
+        .map(point => [nearest(point, centres), [point, 1]])
+        .reduceByKey(([a, m], [b, n]) => [a.map((x, i) => x + b[i]), m + n], PARTITIONS)
+        .collectAsMap();
+      centres = centres.map((_, c) => sums.get(c)[0].map(x => x / sums.get(c)[1]));
+    }
+    points.unpersist();
+    return centres[0];
+  },
+
+  numeric() {
+    return [
+      sc
+        .range(0, 3e8, 1, PARTITIONS)
+        .map(i => Math.sqrt(i))
+        .filter(x => x - Math.floor(x) < 0.5)
+        .reduce((a, b) => a + b),
+    ];
+  },
+
+  trivial() {
+    return [
+      sc
+        .parallelize([1, 2, 3], 2)
+        .map(x => x + 1)
+        .sum(),
+    ];
+  },
+};
+
+for (let run = 0; run < Number(runs); run++) {
+  const start = performance.now();
+  const answer = jobs[name](run);
+  console.log('RESULT', (performance.now() - start) / 1000, ...answer);
+}
