@@ -2,15 +2,76 @@ import { equalValues } from './equality';
 import { hashString, hashValue, mix } from './hash';
 import { detached } from './kinds';
 
+// A slot is four words: three of fingerprint, and the key's number plus one (0 for a free slot). The fingerprint of a
+// number or a short string is the key itself, so finding one touches no other memory. Any other key's is its hash.
+const SLOT_WORDS = 4;
 const INITIAL_SLOTS = 64;
+const SLOTS_PER_KEY = 1.5;
+const LONGEST_INLINE_STRING = 11;
+/** In the top byte of the third word, where an inline string has its length. */
+const [INTEGER, DOUBLE, HASHED] = [12 << 24, 13 << 24, 14 << 24];
+/** Keys are looked up this many at a time. */
+const RUN_LENGTH = 256;
+/** A table beyond this size no longer fits in the processor's cache. */
+const PREFETCH_FROM_SLOTS = 2 ** 14;
+
+/** For each key of a run, its fingerprint and its first slot. */
+const run = new Int32Array(SLOT_WORDS * (RUN_LENGTH + 1));
+const double = new Float64Array(1);
+const doubleWords = new Int32Array(double.buffer);
+
+function spread(a: number, b: number, c: number): number {
+  return mix(a ^ Math.imul(b, 0x9e3779b1) ^ Math.imul(c ^ (c >>> 16), 0x2c1b3c6d));
+}
+
+/** Writes the fingerprint at `run[at]`. */
+function fingerprint(key: unknown, at: number, mask: number): void {
+  let a = 0;
+  let b = 0;
+  let c = HASHED;
+  if (typeof key === 'string') {
+    const { length } = key;
+    let allBits = 0;
+    if (length <= LONGEST_INLINE_STRING) {
+      // Shifts the characters through the three words.
+      c = 0;
+      for (let i = 0; i < length; i++) {
+        const code = key.charCodeAt(i);
+        allBits |= code;
+        c = (c << 8) | (b >>> 24);
+        b = (b << 8) | (a >>> 24);
+        a = (a << 8) | code;
+      }
+      c |= length << 24;
+    }
+    if (c === HASHED || allBits > 255) {
+      a = hashString(key);
+      b = 0;
+      c = HASHED;
+    }
+  } else if (typeof key !== 'number' || key !== key) {
+    a = hashValue(key);
+  } else if ((key | 0) === key) {
+    a = key | 0;
+    c = INTEGER;
+  } else {
+    double[0] = key;
+    a = doubleWords[0];
+    b = doubleWords[1];
+    c = DOUBLE;
+  }
+  run[at] = a;
+  run[at + 1] = b;
+  run[at + 2] = c;
+  run[at + 3] = Math.imul(spread(a, b, c), SLOT_WORDS) & mask;
+}
 
 function retainable(key: unknown): unknown {
   if (typeof key === 'string') return detached(key);
-  if (Array.isArray(key) && !Object.isFrozen(key)) {
-    for (let i = 0; i < key.length; i++) {
-      const part: unknown = key[i];
-      if (typeof part === 'string') key[i] = detached(part);
-    }
+  if (!Array.isArray(key)) return key;
+  for (let i = 0; i < key.length; i++) {
+    const part: unknown = key[i];
+    if (typeof part === 'string' && part.length >= 13) Reflect.set(key, i, detached(part));
   }
   return key;
 }
@@ -21,9 +82,7 @@ function retainable(key: unknown): unknown {
  */
 export class KeyTable {
   keys: unknown[] = [];
-  /** Open addressing. Each slot is two words: the key's hash, and its number plus one (0 for a free slot). */
-  private slots = new Int32Array(2 * INITIAL_SLOTS);
-  private mask = 2 * INITIAL_SLOTS - 2;
+  private slots = new Int32Array(SLOT_WORDS * INITIAL_SLOTS);
 
   get overheadBytes(): number {
     return this.slots.byteLength;
@@ -31,54 +90,78 @@ export class KeyTable {
 
   /** The key's number, or -1. */
   indexOf(key: unknown): number {
-    return this.slots[this.slotOf(key, mix(hashValue(key))) + 1] - 1;
+    fingerprint(key, 0, this.slots.length - 1);
+    return this.probe(key, 0, false);
   }
 
   /** The key's number. A new key gets the next one. */
   intern(key: unknown): number {
-    const hash = mix(typeof key === 'string' ? hashString(key) : hashValue(key));
-    const slot = this.slotOf(key, hash);
-    const entry = this.slots[slot + 1];
-    return entry !== 0 ? entry - 1 : this.insert(key, hash, slot);
+    this.reserve(1);
+    fingerprint(key, 0, this.slots.length - 1);
+    return this.probe(key, 0, true);
+  }
+
+  /**
+   * `intern` or `indexOf` for the first `count` keys, with the results put in `numbers`. Each run's slots are touched
+   * before any is needed, so the processor waits for them all at once rather than for each in turn.
+   */
+  numberAll(keys: readonly unknown[], count: number, numbers: Int32Array, adding: boolean): void {
+    for (let from = 0; from < count; from += RUN_LENGTH) {
+      const length = Math.min(RUN_LENGTH, count - from);
+      if (adding) this.reserve(length);
+      const { slots } = this;
+      for (let i = 0; i < length; i++) fingerprint(keys[from + i], i * SLOT_WORDS, slots.length - 1);
+      if (slots.length >= PREFETCH_FROM_SLOTS * SLOT_WORDS) {
+        let touched = 0;
+        for (let i = 0; i < length; i++) touched ^= slots[run[i * SLOT_WORDS + 3]];
+        // Stored, or the compiler would drop the loop.
+        run[RUN_LENGTH * SLOT_WORDS] = touched;
+      }
+      for (let i = 0; i < length; i++) numbers[from + i] = this.probe(keys[from + i], i * SLOT_WORDS, adding);
+    }
   }
 
   clear(): void {
     this.keys = [];
-    this.slots = new Int32Array(2 * INITIAL_SLOTS);
-    this.mask = 2 * INITIAL_SLOTS - 2;
+    this.slots = new Int32Array(SLOT_WORDS * INITIAL_SLOTS);
   }
 
-  private slotOf(key: unknown, hash: number): number {
-    const { slots, mask, keys } = this;
-    for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
-      const entry = slots[slot + 1];
-      if (entry === 0) return slot;
-      if (slots[slot] !== hash) continue;
-      const stored = keys[entry - 1];
-      if (typeof key === 'string' ? stored === key : equalValues(stored, key)) return slot;
+  /** Looks for the key whose fingerprint is at `run[at]`. */
+  private probe(key: unknown, at: number, adding: boolean): number {
+    const { slots } = this;
+    const kind = run[at + 2];
+    for (let slot = run[at + 3]; ; slot = (slot + SLOT_WORDS) & (slots.length - 1)) {
+      const entry = slots[slot + 3];
+      if (entry === 0) return adding ? this.insert(key, at, slot) : -1;
+      if (((slots[slot] ^ run[at]) | (slots[slot + 1] ^ run[at + 1]) | (slots[slot + 2] ^ kind)) !== 0) continue;
+      if (kind !== HASHED) return entry - 1;
+      const stored = this.keys[entry - 1];
+      if (typeof key === 'string' ? stored === key : equalValues(stored, key)) return entry - 1;
     }
   }
 
-  private insert(key: unknown, hash: number, slot: number): number {
-    const size = this.keys.push(retainable(key));
-    this.slots[slot] = hash;
-    this.slots[slot + 1] = size;
-    if (size * 10 > this.slots.length * 3) this.grow();
-    return size - 1;
+  private insert(key: unknown, at: number, slot: number): number {
+    const { slots } = this;
+    slots[slot] = run[at];
+    slots[slot + 1] = run[at + 1];
+    slots[slot + 2] = run[at + 2];
+    return (slots[slot + 3] = this.keys.push(run[at + 2] === HASHED ? retainable(key) : key)) - 1;
   }
 
-  private grow(): void {
+  private reserve(more: number): void {
+    const needed = (this.keys.length + more) * SLOT_WORDS * SLOTS_PER_KEY;
+    if (needed > this.slots.length) this.grow(2 ** Math.ceil(Math.log2(needed)));
+  }
+
+  private grow(length: number): void {
     const old = this.slots;
-    const slots = new Int32Array(old.length * 2);
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let slot = (old[from] << 1) & mask;
-      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
-      slots[slot] = old[from];
-      slots[slot + 1] = old[from + 1];
+    const slots = new Int32Array(length);
+    for (let from = 0; from < old.length; from += SLOT_WORDS) {
+      if (old[from + 3] === 0) continue;
+      let slot = Math.imul(spread(old[from], old[from + 1], old[from + 2]), SLOT_WORDS) & (length - 1);
+      while (slots[slot + 3] !== 0) slot = (slot + SLOT_WORDS) & (length - 1);
+      for (let word = 0; word < SLOT_WORDS; word++) slots[slot + word] = old[from + word];
     }
     this.slots = slots;
-    this.mask = mask;
   }
 }

@@ -9,7 +9,10 @@ export function estimateItems(items: ArrayLike<unknown>, samples = SAMPLES, dept
   const { length } = items;
   const count = Math.min(length, samples);
   let total = 0;
-  for (let i = 0; i < count; i++) total += estimateSize(items[Math.floor(((i + 0.5) * length) / count)], depth + 1);
+  for (let i = 0; i < count; i++) {
+    // Not `items[i]`: compiled code that has seen arrays of objects would box the user's arrays of numbers.
+    total += estimateSize(Reflect.get(items, Math.floor(((i + 0.5) * length) / count)), depth + 1);
+  }
   return length === 0 ? 0 : length * (8 + total / count);
 }
 

@@ -16,12 +16,14 @@ export interface ExecutorHandlers {
 const MEBIBYTE = 2 ** 20;
 /** The budget is for live data. The collector needs room beyond it. */
 const HEAP_TO_BUDGET = 1.5;
+/** Has glibc ask for huge pages, with which a large hash table costs far fewer misses in translating addresses. */
+const HUGE_PAGES = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
 const CRASH_REPORT = /^\n?<--- Last few GCs|^FATAL ERROR|^#\n# Fatal/m;
 
 function nodeFlags({ memoryBytes }: ExecutorConfig): string[] {
   const budget = memoryBytes / MEBIBYTE;
   // Most records die young, so a large young generation saves much copying.
-  const semiSpace = Math.min(32, Math.max(2, 2 ** Math.floor(Math.log2(budget / 16))));
+  const semiSpace = Math.min(16, Math.max(2, 2 ** Math.floor(Math.log2(budget / 16))));
   return [
     `--max-old-space-size=${Math.ceil(budget * HEAP_TO_BUDGET)}`,
     `--min-semi-space-size=${semiSpace}`,
@@ -50,6 +52,7 @@ export class ExecutorProcess {
     // In a group of its own, it does not get the terminal's Ctrl-C, and its own children can be killed with it.
     this.child = spawn(process.execPath, args, {
       stdio: ['ignore', 'inherit', 'pipe', 'pipe'],
+      env: { ...HUGE_PAGES, ...process.env },
       detached: true,
       windowsHide: true,
     });

@@ -62,18 +62,29 @@ export function mergingOnly(merge: UserFunction): CombineFunctions {
   return { create: same, add: merge, merge };
 }
 
-/** Combines values by key. The generated loop does the work on `table` and `combined`; this keeps it within memory. */
+const MOST_WAITING = 256;
+/** Once a map task's table has this many keys, combining goes on only if it has saved enough of the records. */
+const KEYS_TO_JUDGE_BY = 2 ** 17;
+const LEAST_SAVING = 0.05;
+
+/** Combines values by key. The generated loop does the work on the public fields; this keeps it within memory. */
 export class CombineTable {
   readonly table = new KeyTable();
   combined: unknown[] = [];
-  countdown = 8;
-  private updates = 8;
+  /** The numbers of the keys that are gathered for one look at the table, and how many to gather. */
+  readonly numbers = new Int32Array(MOST_WAITING);
+  limit = 8;
+  /** Set, if `mayBypass`, once keys prove too rarely equal for combining to pay. The loop then stops. */
+  isBypassed = false;
+  private updates = 0;
+  private nextCheck = 8;
   private readonly allowance: Allowance;
 
   /** `overflow` takes the pairs when they no longer fit. Without it the table only grows. */
   constructor(
     private readonly task: Task,
     private readonly overflow: ((key: unknown, combined: unknown) => void) | undefined,
+    private readonly mayBypass = false,
   ) {
     this.allowance = task.allowance();
   }
@@ -82,20 +93,14 @@ export class CombineTable {
     return drain(this.task, pipeline, { kind: 'combine', site, state: this, functions: [create, add] });
   }
 
-  /** `latest` is the entry just updated. Even samples would miss one hot key, but it is likely to be the latest. */
-  checkSize(latest: number): void {
-    const { table, combined, allowance } = this;
-    const latestBytes = estimateSize(combined[latest]);
-    const bytes =
-      table.overheadBytes +
-      estimateItems(table.keys, 16) +
-      estimateItems(combined, 16) +
-      latestBytes * Number(combined.length > 1);
-    if (!allowance.resize(bytes) || combined.length > MOST_ENTRIES) {
-      if (this.overflow && combined.length > 1) this.flush();
-      else checkGroupFits(table.keys[latest], bytes, allowance);
-    }
-    this.updates += this.countdown = allowance.updatesUntilCheck(this.updates);
+  noteUpdates(count: number): void {
+    if ((this.updates += count) < this.nextCheck) return;
+    const { length } = this.combined;
+    this.isBypassed ||= this.mayBypass && length > KEYS_TO_JUDGE_BY && length > this.updates * (1 - LEAST_SAVING);
+    this.checkSize(this.numbers[count - 1]);
+    const untilCheck = this.allowance.updatesUntilCheck(this.updates);
+    this.nextCheck = this.updates + untilCheck;
+    this.limit = Math.min(MOST_WAITING, untilCheck);
   }
 
   flush(): void {
@@ -109,6 +114,16 @@ export class CombineTable {
     this.combined = [];
     this.updates = 0;
     this.allowance.release();
+  }
+
+  /** `latest` is the entry just updated. Even samples would miss one hot key, but it is likely to be the latest. */
+  private checkSize(latest: number): void {
+    const { table, combined, allowance } = this;
+    const latestBytes = combined.length > 1 ? estimateSize(combined[latest]) : 0;
+    const bytes = table.overheadBytes + estimateItems(table.keys, 16) + estimateItems(combined, 16) + latestBytes;
+    if (allowance.resize(bytes) && combined.length <= MOST_ENTRIES) return;
+    if (this.overflow && combined.length > 1) this.flush();
+    else checkGroupFits(table.keys[latest], bytes, allowance);
   }
 }
 

@@ -26,14 +26,17 @@ function* probe(
   const used = type === 'right' || type === 'full' ? new Uint8Array(table.keys.length) : undefined;
   const batcher = new Batcher();
   let position = 0;
+  let groups = new Int32Array(0);
   for (const batch of left) {
     if (isWait(batch)) {
       yield batch;
       continue;
     }
     const { keys, values } = batch;
+    if (groups.length < keys.length) groups = new Int32Array(keys.length);
+    table.numberAll(keys, keys.length, groups, false);
     for (let i = 0; i < keys.length; i++) {
-      const group = table.indexOf(keys[i]);
+      const group = groups[i];
       if (keepsLeft && goesUnmatched(position++, group >= 0)) {
         if (batcher.add([keys[i], type === 'subtract' ? values[i] : [values[i], null]])) yield batcher.take();
       }

@@ -35,9 +35,10 @@ export class MultiMap {
       larger.set(this.groups);
       this.groups = larger;
     }
-    const { groups } = this;
+    const groups = this.groups.subarray(values.length);
+    table.numberAll(batch.keys, batch.keys.length, groups, true);
     for (let i = 0; i < batch.keys.length; i++) {
-      groups[values.length] = table.intern(batch.keys[i]) * inputs + input;
+      groups[i] = groups[i] * inputs + input;
       values.push(batch.values[i]);
     }
     this.valueBytes += estimateItems(batch.values, 4);

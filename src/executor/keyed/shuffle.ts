@@ -2,7 +2,7 @@ import { decodeRecords } from '../../closure/records';
 import type { PartitionerSpec, Shuffle } from '../../plan/nodes';
 import { checkedPartition, hashPartition, rangePartition } from '../../plan/partitioning';
 import { partitionKey } from '../../plan/partitions';
-import { drain, type Pipeline } from '../loop/pipeline';
+import { drain, type Pipeline, withSteps } from '../loop/pipeline';
 import type { MapOutput } from '../protocol';
 import type { PairBatch, Work } from '../stream';
 import type { Task } from '../task';
@@ -37,14 +37,20 @@ export function* writeShuffle(task: Task, pipeline: Pipeline, { id, partitioner,
   const { site } = task.stage;
   const buckets = new BucketFile(task, partitioner.numPartitions, task.createFile(`shuffle${id}`, true));
   const deal = dealer(task, partitioner, buckets);
+  const batches = pipeline.batches[Symbol.iterator]();
+  task.onEnd(() => batches.return?.());
+  // Leaving a loop over this does not close it, so a second loop can go on from there.
+  let rest: Pipeline = { ...pipeline, batches: { [Symbol.iterator]: () => ({ next: () => batches.next() }) } };
   if (combiner) {
-    // A full table is simply written out: the reducers merge whatever comes twice.
-    const table = new CombineTable(task, deal);
-    yield* table.fill(pipeline, combineFunctions(task, combiner), site);
+    // The reducers merge whatever comes twice. So a full table is simply written out, and where a single value needs
+    // no function of the user's to stand for a combined one, combining can even be given up.
+    const functions = combineFunctions(task, combiner);
+    const table = new CombineTable(task, deal, combiner.kind !== 'fold' && combiner.kind !== 'create');
+    yield* table.fill(rest, functions, site);
     table.flush();
-  } else {
-    yield* drain(task, pipeline, { kind: 'eachPair', site, functions: [deal] });
+    if (combiner.kind === 'count') rest = withSteps(task, rest, [{ kind: 'mapValues', fn: functions.create, site }]);
   }
+  yield* drain(task, rest, { kind: 'eachPair', site, functions: [deal] });
   buckets.finish();
   const { path, size, checksum } = buckets.file;
   task.metrics.shuffleWriteBytes = size;

@@ -78,17 +78,10 @@ function sinkText(kind: SinkKind, i: number): string {
     case 'reduce':
       return `if (sink.isEmpty) { total = ${record}; sink.isEmpty = false; } else ${sinkText('fold', i)}`;
     case 'combine':
-      return (
-        requirePair(i, record) +
-        guarded(
-          `const at = sink.table.intern(${record}[0]), combined = sink.combined;
-           if (at === combined.length) combined.push(${fn}(${record}[1]));
-           else combined[at] = f${i + 1}(combined[at], ${record}[1]);
-           if (--sink.countdown === 0) sink.checkSize(at);`,
-          i,
-          record,
-        )
-      );
+      return `${requirePair(i, record)}
+        waitingKeys[waiting] = ${record}[0];
+        waitingValues[waiting] = ${record}[1];
+        if (++waiting >= sink.limit) { combineWaiting(waitingKeys, waitingValues, waiting); waiting = 0; }`;
   }
 }
 
@@ -102,10 +95,34 @@ function loopText(input: InputShape, steps: readonly StepKind[], sink: SinkKind)
   return `${INPUT_LOOPS[input]}\n${steps.reduceRight((rest, kind, i) => stepText(kind, i, rest), sinkText(sink, steps.length))}\n}`;
 }
 
+/** Pairs are gathered and then combined together, because the table finds many keys faster than one at a time. */
+function combiningText(input: InputShape, steps: readonly StepKind[]): string {
+  const i = steps.length;
+  const combine = `if (at === combined.length) combined.push(f${i}(waitingValues[i])); else combined[at] = f${i + 1}(combined[at], waitingValues[i]);`;
+  return `const { numbers } = sink;
+    function combineWaiting(waitingKeys, waitingValues, count) {
+      sink.table.numberAll(waitingKeys, count, numbers, true);
+      for (let i = 0, { combined } = sink; i < count; i++) {
+        const at = numbers[i];
+        ${guarded(combine, i, '[waitingKeys[i], waitingValues[i]]')}
+      }
+      sink.noteUpdates(count);
+    }
+    return batch => {
+      // New for each batch, since storing into a young array is cheaper than into an old one.
+      const waitingKeys = new Array(numbers.length), waitingValues = new Array(numbers.length);
+      let waiting = 0;
+      ${loopText(input, steps, 'combine')}
+      if (waiting > 0) combineWaiting(waitingKeys, waitingValues, waiting);
+      return sink.isBypassed;
+    };`;
+}
+
 /** The body of a factory that takes `functions`, `sink` and `blame`, and returns the function that runs one batch. */
 export function factoryText(input: InputShape, steps: readonly StepKind[], sink: SinkKind): string {
   const names = Array.from({ length: steps.length + 2 }, (_, i) => `f${i} = functions[${i}]`);
   const header = `'use strict'; const ${names.join(', ')};\n`;
+  if (sink === 'combine') return header + combiningText(input, steps);
   if (sink !== 'fold' && sink !== 'reduce') {
     const star = sink === 'emit' || sink === 'awaitEach' ? '*' : '';
     return `${header} return function${star} (batch) { ${loopText(input, steps, sink)} };`;

@@ -15,7 +15,12 @@ const DETACH_DEPTH = 4;
 function detachStrings(container: unknown, depth: number): void {
   if (typeof container !== 'object' || container === null || depth > DETACH_DEPTH) return;
   if (Array.isArray(container)) {
-    if (typeof container[0] === 'number' && container.length > 8) return;
+    // Read by `Reflect`, or compiled code would box an array of numbers just by looking at it.
+    if (
+      typeof Reflect.get(container, 0) === 'number' &&
+      typeof Reflect.get(container, container.length - 1) === 'number'
+    )
+      return;
     for (let i = 0; i < container.length; i++) detachField(container as unknown as Fields, i, depth);
   } else if (isPlainObject(container)) {
     for (const name of Object.keys(container)) {

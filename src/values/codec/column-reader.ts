@@ -73,7 +73,10 @@ class ColumnReader {
     const width = typeof shape === 'number' ? shape : shape.length;
     if (width === 0) throw damaged('rows have no fields');
     const columns = Array.from({ length: width }, () => this.column(count, depth + 1));
-    return rowBuilder(shape)(columns);
+    return rowBuilder(
+      shape,
+      columns.every(column => typeof column[0] === 'number'),
+    )(columns);
   }
 
   private lists(count: number, depth: number): unknown[] {

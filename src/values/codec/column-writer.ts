@@ -77,6 +77,7 @@ class ColumnWriter {
     const first = values[0];
     if (typeof first === 'number') return this.numbers(values);
     if (typeof first === 'string') return this.strings(values);
+    if (first === null && values.every(value => value === null)) return this.nullable(values, depth);
     if (isLeaf(first) || (depth > 1 && values.length > MOST_NESTED_OBJECTS)) return false;
     return Array.isArray(first) ? this.arrays(values, depth) : this.objects(values, depth);
   }

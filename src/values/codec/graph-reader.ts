@@ -132,11 +132,12 @@ export class GraphReader {
     const { input } = this;
     switch (tag) {
       case Tag.Array: {
-        const items: unknown[] = [];
+        // Made and filled so that V8 learns nothing from other arrays, and keeps numbers unboxed.
+        const items: unknown[] = Reflect.construct(Array, []);
         return this.withFields(items, index => {
           const item = this.value();
           if (item === HOLE) items.length++;
-          else items[index] = item;
+          else Reflect.set(items, index, item);
         });
       }
       case Tag.Map:

@@ -20,9 +20,12 @@ function compileBuilder(shape: number | readonly string[]): RowBuilder {
   return new Function('names', source)(isTuple ? [] : shape) as RowBuilder;
 }
 
-/** Turns columns into tuples of a width, or objects with the given fields, in a loop compiled for that shape. */
-export function rowBuilder(shape: number | readonly string[]): RowBuilder {
-  const key = JSON.stringify(shape);
+/**
+ * Turns columns into tuples of a width, or objects with the given fields, in a loop compiled for that shape.
+ * Rows of numbers get a loop of their own, so that V8 keeps them unboxed.
+ */
+export function rowBuilder(shape: number | readonly string[], isNumeric = false): RowBuilder {
+  const key = JSON.stringify([shape, isNumeric]);
   let builder = builders.get(key);
   if (!builder) {
     if (builders.size >= MOST_BUILDERS) builders.clear();

@@ -110,11 +110,15 @@ const jobs = {
       .map(line => line.split(' ').map(Number))
       .cache();
     const nearest = (point, centres) => {
-      let [best, least] = [0, Infinity];
+      let best = 0;
+      let least = Infinity;
       for (let c = 0; c < centres.length; c++) {
         let distance = 0;
         for (let i = 0; i < point.length; i++) distance += (point[i] - centres[c][i]) * (point[i] - centres[c][i]);
-        if (distance < least) [best, least] = [c, distance];
+        if (distance < least) {
+          best = c;
+          least = distance;
+        }
       }
       return best;
     };
