@@ -9,7 +9,7 @@ const common = {
 };
 
 module.exports = {
-  testTimeout: 180_000,
+  testTimeout: 90_000,
   maxWorkers: 2,
   projects: [
     {

@@ -1,19 +1,19 @@
 import { totalmem } from 'node:os';
-import { getHeapStatistics } from 'node:v8';
 import type { Backend, JobReport } from '../backends/backend';
 import { LocalBackend } from '../backends/local/local-backend';
 import { decodeRecords } from '../closure/records';
 import type { Cargo } from '../closure/travel';
 import type { Release } from '../executor/protocol';
 import { Logger } from '../monitor/logger';
-import type { Action, Encoded, Job } from '../plan/nodes';
+import type { Action, Job } from '../plan/nodes';
 import { doubtsAbout, type Entries, launchSettings, modulePaths, settingValue } from '../settings/settings';
 import { SparkError } from '../support/errors';
 import { interruptibly, withCleanup } from '../support/interrupts';
 import { type CallSite, currentCallSite } from '../support/stack';
 import { Cleaner, type Handle } from './cleaner';
-import { driverHeapTooSmall, errorFor } from './job-errors';
+import { errorFor } from './job-errors';
 import { type Lineage, mergeClasses } from './lineage';
+import { decodeResults, driverHeapBytes } from './results';
 
 export interface JobRequest {
   readonly lineage: Lineage;
@@ -34,26 +34,11 @@ export interface FutureAction<T> extends Promise<T> {
 }
 
 const MEBIBYTE = 2 ** 20;
-/** Decoding stops once the driver's heap is this full. */
-const FULLEST_HEAP = 0.75;
 
 /** The executors and the driver get equal shares of most of the machine, or of its container. */
 function fairShareOfMemory(executors: number): number {
   const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   return Math.max(64, Math.floor((available * 0.6) / (executors + 1) / MEBIBYTE)) * MEBIBYTE;
-}
-
-function decodeResults<R>(batches: readonly Encoded[]): R[] {
-  const records: R[] = [];
-  for (const batch of batches) {
-    if (records.length > 0 || batch.length > MEBIBYTE) {
-      const heap = getHeapStatistics();
-      if (heap.used_heap_size + records.length * 12 + batch.length > heap.heap_size_limit * FULLEST_HEAP)
-        throw driverHeapTooSmall();
-    }
-    for (const record of decodeRecords(batch)) records.push(record as R);
-  }
-  return records;
 }
 
 /** What stands behind a `SparkContext`: it numbers things, turns actions into jobs, and owns the backend. */
@@ -176,7 +161,7 @@ export class Engine {
       classes: mergeClasses([target.classes, ...cargo.map(each => each?.classes() ?? [])]),
       cwd: process.cwd(),
       env: this.envChanged ? { ...process.env } : undefined,
-      resultLimit: Math.min(this.maxResultSize, getHeapStatistics().heap_size_limit),
+      resultLimit: Math.min(this.maxResultSize, driverHeapBytes()),
     };
     return { job, checkpoints };
   }
@@ -195,6 +180,6 @@ export class Engine {
     for (const [message, count] of warnings) this.warnOnce(message.replace('{count}', String(count)));
     if (failure) throw errorFor(failure, job, this.maxResultSize);
     for (const lineage of checkpoints) this.writeCheckpoint(lineage);
-    return results.map(decodeResults<R>);
+    return decodeResults<R>(results);
   }
 }

@@ -14,7 +14,7 @@ export interface PartitionerLike<K = unknown> {
 }
 
 /** A number of partitions, or a partitioner. */
-export type Partitions<K = unknown> = number | PartitionerLike<K>;
+export type Partitions<K = unknown> = number | PartitionerLike<NoInfer<K>>;
 
 /** The base for a partitioner of your own. */
 export abstract class Partitioner<K = unknown> implements PartitionerLike<K> {

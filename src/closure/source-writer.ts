@@ -1,9 +1,12 @@
+import { isAbsolute } from 'node:path';
 import { type Contents, type GraphWriter, Untravelable } from '../values/codec/graph-writer';
 import { type AnyFunction, builtinTag, classOwning } from '../values/kinds';
 import { Recipe } from './closure';
 import type { ComputedKey, FunctionSource } from './function-source';
 import { inspectFunction, type Scope, type SourceLocation } from './inspector';
 import { PRIVATE_REMEDY } from './instances';
+import { rebuildWith } from './rebuilders';
+import { TRAVEL } from './travel';
 import { lookUp, narrowModule, type VariableNumbers } from './variables';
 
 /** A variable that had no value when it was captured. */
@@ -109,6 +112,12 @@ function writeOrigin(graph: GraphWriter, { source, file, location }: SourceFunct
   graph.out.count(leadLines.length > 1 ? 0 : Math.max(0, location.columnNumber - source.lead.length));
 }
 
+function whatTravels(value: unknown, name: string, { fn, file }: SourceFunction, deferring: boolean): unknown {
+  // A test runner's own `require` cannot travel, but Node's does the same.
+  const isRequire = name === 'require' && typeof value === 'function' && 'resolve' in value && isAbsolute(file);
+  return isRequire ? { [TRAVEL]: () => rebuildWith('requireFrom', file) } : narrowModule(value, name, fn, deferring);
+}
+
 /** `lateLookups` collects the variables that have no value yet. Without it they travel as they are. */
 export function writeSource(
   graph: GraphWriter,
@@ -124,10 +133,11 @@ export function writeSource(
     const lookup = lookUp(name, scopes);
     const assigns = source.assignedNames.has(name);
     if (!assigns && (lookup.kind === 'builtin' || (lookup.kind === 'missing' && !lateLookups))) return [];
-    const value = lookup.kind === 'found' ? narrowModule(lookup.value, name, fn, lateLookups !== undefined) : undefined;
+    const value =
+      lookup.kind === 'found' ? whatTravels(lookup.value, name, subject, lateLookups !== undefined) : undefined;
     const find: LateLookup['find'] = () => {
       const later = lookUp(name, inspectFunction(fn).scopes);
-      return later.kind === 'found' ? [narrowModule(later.value, name, fn, false)] : [];
+      return later.kind === 'found' ? [whatTravels(later.value, name, subject, false)] : [];
     };
     const late = value === undefined && lateLookups ? lateLookups.push({ name, find }) : 0;
     return [{ name, value, assigns, late, number: variables.numberOf(name, lookup, scopes, location) }];

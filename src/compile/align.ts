@@ -1,4 +1,4 @@
-import { SourceMap, type SourceMapPayload } from 'node:module';
+import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
 import type { Token } from 'acorn';
 import { parseJavaScript } from './parse';
 
@@ -17,25 +17,27 @@ export function alignWithSource(compiled: string, payload: SourceMapPayload): st
   let line = 0;
   let lineStart = 0;
   let previous: Token | undefined;
-  for (const token of tokens) {
-    const { start } = token.loc!;
+  const originOf = ({ loc }: Token): SourceMapping | undefined => {
+    const [generatedLine, generatedColumn] = [loc!.start.line - 1, loc!.start.column];
+    const entry = map.findEntry(generatedLine, generatedColumn) as SourceMapping;
+    return entry.generatedLine === generatedLine && entry.generatedColumn === generatedColumn ? entry : undefined;
+  };
+  for (const [i, token] of tokens.entries()) {
     const text = compiled.slice(token.start, token.end);
     const gap = compiled.slice(previous?.end ?? 0, token.start);
-    const entry = map.findEntry(start.line - 1, start.column);
-    const origin =
-      'originalLine' in entry && entry.generatedLine === start.line - 1 && entry.generatedColumn === start.column
-        ? entry
-        : undefined;
+    // A dot goes with the name after it.
+    const isDot = text === '.' || text === '?.';
+    const origin = originOf(isDot ? tokens[i + 1] : token);
     const inTemplate = token.type.label === 'template' || previous?.type.label === 'template';
-    const mayBreak =
-      !previous || gap.includes('\n') || CONTINUES.has(previous.type.label) || text === '.' || text === '?.';
+    const mayBreak = !previous || gap.includes('\n') || CONTINUES.has(previous.type.label) || isDot;
     if (origin && !inTemplate && mayBreak && origin.originalLine > line) {
       output += '\n'.repeat(origin.originalLine - line);
       [line, lineStart] = [origin.originalLine, output.length];
     } else if (gap !== '') {
       output += ' ';
     }
-    if (origin?.originalLine === line && !inTemplate) output = output.padEnd(lineStart + origin.originalColumn);
+    if (origin?.originalLine === line && !inTemplate)
+      output = output.padEnd(lineStart + origin.originalColumn - (isDot ? text.length : 0));
     output += text;
     if (text.includes('\n'))
       [line, lineStart] = [

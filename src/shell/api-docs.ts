@@ -40,19 +40,21 @@ export function readApiDocs(): MemberDoc[] {
   return classes
     .filter(([, family]) => !/^(Engine|Lineage|Cleaner|Handle|Checkpoints)$/.test(family))
     .flatMap(([, family, body]) =>
-      [...body.matchAll(MEMBER)].map(([, comment, name]) => {
-        const [summary, example] = comment.replace(/^\s*\* ?/gm, '').split('@example');
-        const signature = signatureOf(name, body);
-        const isMethod = /^(static )?\w+[(<]/.test(signature);
-        return {
-          owner: ownerOf(family),
-          family,
-          name,
-          isMethod,
-          signature,
-          summary: summary.replace(/\s+/g, ' ').trim(),
-          example: example?.trim(),
-        };
-      }),
+      [...body.matchAll(MEMBER)]
+        .filter(([, , name]) => name !== 'constructor')
+        .map(([, comment, name]) => {
+          const [summary, example] = comment.replace(/^\s*\* ?/gm, '').split('@example');
+          const signature = signatureOf(name, body);
+          const isMethod = /^(static )?\w+[(<]/.test(signature);
+          return {
+            owner: ownerOf(family),
+            family,
+            name,
+            isMethod,
+            signature,
+            summary: summary.replace(/\s+/g, ' ').trim(),
+            example: example?.trim(),
+          };
+        }),
     );
 }

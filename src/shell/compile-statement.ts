@@ -178,6 +178,24 @@ export function compileStatement(piece: Piece, file: string): CompiledStatement 
   return { body: applyEdits(code, edits), awaits: awaitsAtTopLevel(parents), declarations, assigned, imports };
 }
 
+/** The name of a function that returns its argument. A call, unlike a bracket, cannot join the line before. */
+export const RESUMED = '$resumed';
+
+/** The body of a generator that yields what the statement awaits. A `for await` has no such form. */
+export function awaitsAsYields(body: string): string | undefined {
+  const parents = parentsOf(parseJavaScript(body, { allowReturnOutsideFunction: true }));
+  const nodes = [...parents.keys()]
+    .filter(node => 'await' in node || node.type === 'AwaitExpression')
+    .filter(node => isTopLevel(node, parents));
+  if (nodes.some(node => node.type === 'ForOfStatement' && node.await)) return undefined;
+  const edits = nodes.flatMap(({ type, start, end }) =>
+    type === 'AwaitExpression'
+      ? [{ start, end: start + 'await'.length, text: `${RESUMED}(yield (` }, insertion(end, '))')]
+      : [],
+  );
+  return applyEdits(body, edits);
+}
+
 /** Gives free names other names, as `renames` says. */
 export function renameVariables(body: string, renames: ReadonlyMap<string, string>): string {
   if (![...renames.keys()].some(name => body.includes(name))) return body;

@@ -8,7 +8,7 @@ import { interruptibly } from '../support/interrupts';
 import { isEsModule, loadModule, type Namespace } from '../support/modules';
 import { CONSOLE_FILE } from '../support/stack';
 import { nearest } from '../support/text';
-import { compileStatement, type Import, renameVariables } from './compile-statement';
+import { awaitsAsYields, compileStatement, type Import, renameVariables, RESUMED } from './compile-statement';
 import { Scope } from './scope';
 import type { Piece } from './statements';
 
@@ -23,11 +23,27 @@ function exportOf(exports: Namespace, exported: string): unknown {
   return exported === '*' || (exported === 'default' && !isEsModule(exports)) ? exports : exports[exported];
 }
 
+async function drive(steps: Generator): Promise<unknown> {
+  let step = interruptibly(() => steps.next());
+  while (!step.done) {
+    const resume = await Promise.resolve(step.value).then(
+      value => () => steps.next(value),
+      (error: unknown) => () => steps.throw(error),
+    );
+    step = interruptibly(resume);
+  }
+  return step.value;
+}
+
 /** Runs statements, one after the other, in the shell's scope. */
 export class Evaluator {
   readonly scope: Scope;
 
-  constructor(preloaded: () => Record<string, unknown>) {
+  /** `resumesInterruptibly` lets Ctrl-C end a loop that follows an `await`, at the cost of 0.1 ms for each. */
+  constructor(
+    preloaded: () => Record<string, unknown>,
+    private readonly resumesInterruptibly: boolean,
+  ) {
     // As if the console were a file in the working folder.
     const referrer = resolve(CONSOLE_FILE);
     this.scope = new Scope(() => ({
@@ -44,12 +60,17 @@ export class Evaluator {
     for (const name of assigned) scope.keyFor(name);
     for (const { name } of declarations) scope.unlock(name);
 
-    const opening = `(${awaits ? 'async ' : ''}function () {`;
-    const source = `${opening}${renameVariables(body, scope.renames)}\n})`;
-    const script = new Script(source, { filename: file, lineOffset: piece.line - 1, columnOffset: -opening.length });
-    const run = script.runInThisContext() as () => Evaluation['result'] | Promise<Evaluation['result']>;
+    const renamed = renameVariables(body, scope.renames);
+    const stepwise = awaits && this.resumesInterruptibly ? awaitsAsYields(renamed) : undefined;
+    const opening = stepwise ? `(function* (${RESUMED}) {` : `(${awaits ? 'async ' : ''}function () {`;
+    const options = { filename: file, lineOffset: piece.line - 1, columnOffset: -opening.length };
+    const run = new Script(`${opening}${stepwise ?? renamed}\n})`, options).runInThisContext() as (
+      resumed?: unknown,
+    ) => unknown;
     addScriptProbe(run, file);
-    const result = await interruptibly(run);
+    const result = (await (stepwise
+      ? drive(run((value: unknown) => value) as Generator)
+      : interruptibly(run))) as Evaluation['result'];
 
     for (const { name, isConstant } of declarations) {
       const value = scope.get(name);

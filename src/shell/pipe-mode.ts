@@ -36,6 +36,7 @@ async function* bursts(input: Readable): AsyncGenerator<{ text: string; isLast: 
 
 function pipeFront({ echo, keepGoing }: PipeOptions, history: () => string[]): Front {
   return {
+    isInteractive: false,
     history,
     async present(_, evaluate) {
       const value = (await evaluate()).result?.[0];

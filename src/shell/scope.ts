@@ -22,7 +22,7 @@ export class Scope {
   /** Forgets the user's variables. */
   reset(): void {
     for (const name of Object.keys(globals)) if (!this.preexisting.has(name)) delete globals[name];
-    this.renames.clear();
+    for (const name of this.renames.keys()) this.set(name, globals[name]);
     for (const [name, value] of Object.entries(this.preloaded())) this.set(name, value);
   }
 

@@ -29,6 +29,7 @@ const PRELOADED_CLASSES = [
 
 /** What differs between a pipe and a terminal. */
 export interface Front {
+  readonly isInteractive: boolean;
   /** Runs a statement by calling `evaluate`, and shows what came of it. Gives the name of its result, if it named it. */
   present(piece: Piece, evaluate: () => Promise<Evaluation>): Promise<string | undefined>;
   /** Says whether the statements that follow should still run. */
@@ -60,11 +61,14 @@ export class Session {
     readonly front: Front,
   ) {
     this.context = context;
-    this.evaluator = new Evaluator(() => ({
-      ...Object.fromEntries(PRELOADED_CLASSES.map(name => [name, library[name]])),
-      sc: this.currentContext,
-      spark: SparkContext.active ? SparkSession.builder.getOrCreate() : new SparkSession(this.context),
-    }));
+    this.evaluator = new Evaluator(
+      () => ({
+        ...Object.fromEntries(PRELOADED_CLASSES.map(name => [name, library[name]])),
+        sc: this.currentContext,
+        spark: SparkContext.active ? SparkSession.builder.getOrCreate() : new SparkSession(this.context),
+      }),
+      front.isInteractive,
+    );
   }
 
   /** The running context, which the user may have replaced, or else the last one. */

@@ -56,7 +56,7 @@ function typeScriptSpans(text: string): Span[] {
   }
   // An unclosed comment is no statement, but swallows the rest of the script.
   const late = file.parseDiagnostics.find(({ code }) => code === 1010);
-  if (late && text.includes('/*', covered)) add(text.lastIndexOf('/*'), text.length);
+  if (late) add(text.indexOf('/*', file.endOfFileToken.pos), text.length);
   return spans;
 }
 

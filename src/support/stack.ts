@@ -16,7 +16,7 @@ export interface CallSite {
   readonly location: string;
 }
 
-const FRAME = /^\s+at (?:async )?(?:(.*?) \()?(.*?)(?::(\d+):\d+)?\)?$/;
+const FRAME = /^\s+at (?:async )?(?:(.*?) \()?(.*?)(?::(\d+)(?::\d+)?)?\)?$/;
 
 function framesOf(stack: string): Frame[] {
   return stack.split('\n').flatMap(text => {

@@ -149,7 +149,7 @@ console.log(JSON.stringify([df.lookup('Romeo'), tfidf.lookup(['Romeo', 'a.txt'])
     resultOf(script, {
       files: { 'plays/a.txt': 'Romeo the Romeo', 'plays/b.txt': 'the king', 'plays/c.txt': 'the old king' },
     }),
-  ).toEqual([[1], [2.1972245773362196], [0.4054651081081644], 7]);
+  ).toEqual([[1], [2 * Math.log(3)], [0.4054651081081644], 7]);
 });
 
 test('a piped command that exits with a non-zero status fails the job instead of giving an empty result', () => {

@@ -223,7 +223,7 @@ test('damaged properties give entries or a clear error', () => {
 
 test('docs/settings.md has every setting, with its default', () => {
   const rows = [
-    ...readFileSync(join(ROOT, 'docs/settings.md'), 'utf8').matchAll(/^\| `(spark\.[\w.]+)` \|[^|]*\| ([^|]*) \|/gm),
+    ...readFileSync(join(ROOT, 'docs/settings.md'), 'utf8').matchAll(/^\| `(spark\.[\w.]+)` \|[^|]*\| ([^|]*)\|/gm),
   ];
   expect(rows.map(([, key]) => key).sort()).toEqual(Object.keys(SETTINGS).sort());
   for (const [, key, cell] of rows) expect([key, /^`(.*?)`/.exec(cell)?.[1]]).toEqual([key, SETTINGS[key].default]);

@@ -40,7 +40,7 @@ describe('lines', () => {
     ],
     ['lineSep', lines.join('<>'), { lineSep: '<>' }],
     ['a lineSep that overlaps itself', lines.join('||'), { lineSep: '||' }],
-  ])('%s gives the same lines wherever two cuts fall', (_, contents, options) => {
+  ])('%s gives the same lines wherever two cuts fall', (_, contents, options = {}) => {
     const path = fileWith(contents);
     for (let first = 1; first < Buffer.byteLength(contents); first++) {
       for (const gap of [1, 2, 7])

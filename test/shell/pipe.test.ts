@@ -10,7 +10,7 @@ const { version } = require('../../package.json');
 test.each([
   [
     'strings print bare, and undefined not at all',
-    "sc.version\n'a b'\nundefined\nnull\n['x']",
+    "sc.version\n'a b'\nundefined\nnull\n;['x']",
     `${version}\na b\nnull\n[ 'x' ]\n`,
   ],
   [
@@ -176,7 +176,7 @@ test.each([
   "{ await 0; sc.range(1e15).saveAsTextFile('out') }",
 ])('an interrupt ends %s with 130', async code => {
   const started = start(SHELL, ['-e', `console.log('ready'); ${code}`]);
-  await until(() => started.stdout === 'ready\n' && (!code.includes('out') || readdirSync(started.cwd).length > 0));
+  await until(() => started.stdout === 'ready\n' && (!code.includes('save') || readdirSync(started.cwd).length > 0));
   await new Promise(done => setTimeout(done, 200));
   started.child.kill('SIGINT');
   expect([await started.exit, readdirSync(started.cwd)]).toEqual([130, []]);

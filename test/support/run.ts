@@ -69,7 +69,7 @@ export function start(command, args, { files = {}, cwd = folderWith(files), env 
 
 /** Waits for a condition. The limit only keeps a failure from hanging. */
 export async function until(condition, describe = () => String(condition)) {
-  for (const deadline = Date.now() + 60_000; !(await condition()); await sleep(20)) {
+  for (const deadline = Date.now() + 25_000; !(await condition()); await sleep(20)) {
     if (Date.now() > deadline) throw new Error(`Gave up waiting for: ${describe()}`);
   }
 }

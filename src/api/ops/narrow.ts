@@ -9,6 +9,13 @@ import { applying } from './steps';
 /** What the function for a partition may give. */
 export type PartitionResult<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
 
+/**
+ * Array literals are tuples only where a tuple is expected. The overloads for pairs expect them in the record, in its key
+ * and in its value, so `[[a, b], [c, d]]` keeps all four types. A value `[v]` is the start of a list, and stays an array.
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- any value but null and undefined
+export type AnyKey = [unknown] | {} | null | undefined;
+
 function mapping<U>(rdd: RDDBase, f: object, withIndex: boolean, preservesPartitioning: boolean): RDD<U> {
   const fn = captureAwaited(rdd.engine, f);
   const traits = { withIndex, isAsync: isAsync(f) };
@@ -29,6 +36,7 @@ export class NarrowOps<T> {
    * sc.parallelize([1, 2, 3]).map(x => x * 10).collect()
    * // => [10, 20, 30]
    */
+  map<K extends AnyKey, V>(this: RDD<T>, f: (record: T) => [K, [V]]): RDD<[K, V[]]>;
   map<K, V>(this: RDD<T>, f: (record: T) => [K, V]): RDD<[K, V]>;
   map<U>(this: RDD<T>, f: (record: T) => U): RDD<U>;
   map<U>(this: RDD<T>, f: (record: T) => U): RDD<U> {

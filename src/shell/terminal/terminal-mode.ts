@@ -24,7 +24,7 @@ function banner(context: SparkContext): string {
   const { version, master, applicationId, uiWebUrl } = context;
   return [
     `${colours.bold(`tspark ${version}`)} on Node ${process.versions.node}`,
-    `Spark context available as 'sc' (master = ${master}, app id = ${applicationId})`,
+    `Context: sc (master = ${master}, app id = ${applicationId})`,
     ...(uiWebUrl ? [`Web UI at ${uiWebUrl}`] : []),
     'Type :help for commands, Tab to complete, Ctrl-D to leave.',
     '\n',
@@ -40,6 +40,7 @@ function withoutPrompts(text: string): string {
 
 /** The shell at a terminal: it reads, runs, and shows named and typed results. */
 class Terminal implements Front {
+  readonly isInteractive = true;
   private readonly session: Session;
   private readonly entered = new History();
   private readonly reader: LineReader;

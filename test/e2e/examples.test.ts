@@ -1,0 +1,37 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { folderWith, ROOT, run, shell, SUBMIT } from '../support/run';
+
+const FOLDER = join(ROOT, 'shell-scripts');
+const EXPECTED = {
+  'word-count.ts': /^\d+ the\n(\d+ \p{L}+\n){9}$/u,
+  'log-errors.ts': /^4 errors, 2 of them timeouts\n[^]*database │ +2 │\n│ mail +│ +1 │\n│ web +│ +1/,
+  'salaries.ts': /research +│ +3 │ 83000 │ +90000 │\n│ sales +│ +2 │ 90000 │ 110000/,
+  'tf-idf.ts': /bakery.txt +│ bread │ +3.3 │\n│ harbour.txt +│ boat +│ +3.3 │\n│ mountain.txt │ snow +│ +2.2/,
+  'pi.ts': /^Pi is roughly 3\.1[34]\d*\n$/,
+  'page-rank.ts': /^home 1.72\ndocs 1.25\nblog 0.88\nabout 0.15\n$/,
+  'k-means.ts': /^2.0 2.0\n12.0 2.0\n2.0 12.0\n$/,
+};
+
+test.each(Object.entries(EXPECTED))('%s', (name, stdout) => {
+  expect(shell(readFileSync(join(FOLDER, name), 'utf8'), { cwd: ROOT })).toMatchObject({
+    status: 0,
+    stderr: '',
+    stdout: expect.stringMatching(stdout),
+  });
+});
+
+test('push-events.ts', () => {
+  const out = join(folderWith(), 'out');
+  const { status } = run(SUBMIT, ['push-events.ts', 'data/events/*.json', 'data/users.txt', out, 'json'], {
+    cwd: FOLDER,
+  });
+  expect([status, readFileSync(join(out, 'part-00000'), 'utf8')]).toEqual([
+    0,
+    '{"login":"user-2","count":3}\n{"login":"user-1","count":2}\n',
+  ]);
+});
+
+test('no example goes untested', () => {
+  expect(readdirSync(FOLDER).sort()).toEqual([...Object.keys(EXPECTED), 'push-events.ts', 'data'].sort());
+});
