@@ -170,9 +170,10 @@ export abstract class ContextSources {
     return new RDD<T>(this as unknown as SparkContext, definition);
   }
 
-  /** As in Spark, a reader is two RDDs, both named by the path. */
+  /** As in Spark, a reader is two RDDs, named by the path. */
   private read<T>(className: string, path: InputPath, format: FileFormat, minPartitions: number): RDD<T> {
-    const source = this.create(fileSource(this.engine, className, path, format, minPartitions)).setName(String(path));
+    const source = this.create(fileSource(this.engine, className, path, format, minPartitions));
+    if (format.kind !== 'wholeText') source.setName(String(path));
     return source.withStep<T>({ kind: 'identity' }).setName(String(path));
   }
 

@@ -29,7 +29,7 @@ export type Step =
   /** Keys the records round-robin by the partition that they go to. */
   | { readonly kind: 'deal'; readonly numPartitions: number }
   /** Keys the records by their group of neighbouring partitions. */
-  | { readonly kind: 'keyByPartitionGroup'; readonly groupSize: number };
+  | { readonly kind: 'keyByPartitionGroup'; readonly groups: number; readonly partitions: number };
 
 export interface Ordering {
   readonly ascending: boolean;

@@ -68,16 +68,16 @@ export function createJobData() {
     return number =>
       `${new Date(1.7e12 + number * 137).toISOString()} ${levels[Math.floor(random() * 9)]} [worker-${number % 16}] ${Array.from({ length: 9 }, word).join(' ')}`;
   });
-  dataFile('sales.csv', 300, random => {
+  dataFile('sales.csv', 200, random => {
     const pick = count => Math.floor(random() * count);
     return number =>
       `${number},2024-${10 + pick(3)}-${10 + pick(18)},store-${pick(500)},product-${pick(20_000)},${1 + pick(9)},${100 + pick(9900)}`;
   });
-  dataFile('documents.txt', 20, random => {
+  dataFile('documents.txt', 6, random => {
     const word = wordSource(random);
     return number => `doc${number}\t${Array.from({ length: 200 }, word).join(' ')}`;
   });
-  dataFile('links.txt', 20, random => () => `${Math.floor(random() * 200_000)} ${Math.floor(random() ** 2 * 200_000)}`);
+  dataFile('links.txt', 4, random => () => `${Math.floor(random() * 50_000)} ${Math.floor(random() ** 2 * 50_000)}`);
   dataFile('points.txt', 50, random => () => {
     const cluster = Math.floor(random() * 8);
     return Array.from({ length: 8 }, (_, axis) => ((axis === cluster ? 5 : 0) + random() * 4).toFixed(3)).join(' ');

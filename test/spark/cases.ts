@@ -66,6 +66,7 @@ export const FILES = {
   'one/_hidden': 'no\n',
 };
 
+// Where Spark makes more or fewer RDDs than tspark on the way, the cases marked 'any ids' are numbered differently.
 const add = (a, b) => a + b;
 const [ANY_ORDER, ANY_LAYOUT, SHAPE_ONLY] = ['any order', 'any layout', 'shape only'];
 
@@ -149,7 +150,7 @@ export const CASES = [
 
   ['words.distinct()', d => d.words().distinct(), ANY_ORDER],
   ['doubles.distinct(5)', d => d.doubles().distinct(5), ANY_ORDER],
-  ['placed.distinct()', d => d.placed().distinct(), ANY_ORDER],
+  ['placed.distinct()', d => d.placed().distinct(), 'any ids'],
   ['pairs.distinct(2)', d => d.pairs().distinct(2), ANY_LAYOUT],
   ['nums.intersection(others)', d => d.nums().intersection(d.others()), ANY_ORDER],
   ['nums.intersection(others, 5)', d => d.nums().intersection(d.others(), 5), ANY_ORDER],
@@ -313,8 +314,8 @@ export const CASES = [
   ['sc.parallelize(1 to 100, 30).treeReduce(_ + _, 3)', d => d.sc.range(1, 101, 1, 30).treeReduce(add, 3)],
   ['nums.treeAggregate(1)(_ + _, _ + _)', d => d.nums().treeAggregate(1, add, add)],
   [
-    'sc.parallelize(1 to 100, 30).treeAggregate(0)(_ + _, _ + _)',
-    d => d.sc.range(1, 101, 1, 30).treeAggregate(0, add, add),
+    'sc.parallelize(1 to 100, 30).treeAggregate(1)(_ + _, _ + _, 3)',
+    d => d.sc.range(1, 101, 1, 30).treeAggregate(1, add, add, 3),
   ],
   ['nums.toLocalIterator.toList', d => [...d.nums().toLocalIterator()]],
   [

@@ -8,33 +8,32 @@ import { narrow } from '../derive';
 import type { RDD } from '../rdd';
 import type { RDDBase } from '../rdd-base';
 import { countKeys } from './by-key';
-import { counting, visiting } from './job-steps';
+import { concatenated, counting, visiting } from './job-steps';
 
 /** Above this, registers take more memory than a better estimate is worth. */
 const HIGHEST_PRECISION = 26;
 
-/** Each partition's folded value, after any levels of merging in the executors. */
-function partialResults<U>(
+function foldOf(fn: Capture, zero?: CapturedValue): Fold {
+  return { kind: 'fold', zero: zero?.bytes, fn: fn.seal() };
+}
+
+/** Folds each partition, and then merges neighbours in levels until few are left, by Spark's rule for how few. */
+function inTree<U>(
   rdd: RDDBase,
   fn: Capture,
   zero: CapturedValue | undefined,
-  merge: (a: U, b: U) => U,
   depth: number,
-): U[] {
-  const fold: Fold = { kind: 'fold', zero: zero?.bytes, fn: fn.seal() };
+  merge: (pairs: RDD<[number, U]>, n: number) => RDD<[number, U]>,
+): RDD<U> {
   let count = rdd.getNumPartitions();
-  const groupSize = Math.max(2, Math.ceil(count ** (1 / checkWhole('The depth', depth, 1))));
-  const needsLevel = (): boolean => count > groupSize + Math.ceil(count / groupSize);
-  if (!needsLevel()) return rdd.runJob<U>(fold, { cargo: [fn, zero] }).flat(1) as U[];
-  let partials = rdd.derive<U>(narrow(rdd.lineage, () => fold, { cargo: [fn, zero] }));
-  while (needsLevel()) {
-    count = Math.ceil(count / groupSize);
-    partials = partials
-      .withStep<[number, U]>({ kind: 'keyByPartitionGroup', groupSize })
-      .reduceByKey(merge, count)
-      .values();
+  const scale = Math.max(2, Math.ceil(count ** (1 / checkWhole('The depth', depth, 1))));
+  let partials = rdd.derive<U>(narrow(rdd.lineage, () => foldOf(fn, zero), { cargo: [fn, zero] }));
+  while (count > scale + Math.ceil(count / scale)) {
+    const groups = Math.floor(count / scale);
+    partials = merge(partials.withStep({ kind: 'keyByPartitionGroup', groups, partitions: count }), groups).values();
+    count = groups;
   }
-  return partials.collect();
+  return partials;
 }
 
 /** Actions that sum up the records, or visit them. Partitions are merged in their order. */
@@ -56,7 +55,10 @@ export class ActionOps<T> {
    * // => 24
    */
   reduce(this: RDD<T>, f: (a: T, b: T) => T): T {
-    return this.treeReduce(f, 1);
+    const fn = captureFunction(this.engine, f);
+    const partials = concatenated(this.runJob<T>(foldOf(fn), { cargo: [fn] }));
+    if (partials.length === 0) throw emptyCollection('the reduce');
+    return partials.reduce((a, b) => f(a, b));
   }
 
   /**
@@ -66,7 +68,7 @@ export class ActionOps<T> {
    * // => 0
    */
   fold(this: RDD<T>, zero: T, f: (a: T, b: T) => T): T {
-    return this.treeAggregate(zero, f, f, 1);
+    return this.aggregate(zero, f, f);
   }
 
   /**
@@ -77,7 +79,10 @@ export class ActionOps<T> {
    * // => 4
    */
   aggregate<U>(this: RDD<T>, zero: U, seqOp: (total: U, record: T) => U, combOp: (a: U, b: U) => U): U {
-    return this.treeAggregate(zero, seqOp, combOp, 1);
+    checkSynchronous(combOp);
+    const [start, fn] = [captureValues([zero], 'the zero value'), captureFunction(this.engine, seqOp)];
+    const partials = this.runJob<U>(foldOf(fn, start), { cargo: [fn, start] });
+    return partials.reduce((total, [partial]) => combOp(total, partial), decodeRecords(start.bytes)[0] as U);
   }
 
   /**
@@ -87,22 +92,21 @@ export class ActionOps<T> {
    * // => 4950
    */
   treeReduce(this: RDD<T>, f: (a: T, b: T) => T, depth = 2): T {
-    const partials = partialResults(this, captureFunction(this.engine, f), undefined, f, depth);
-    if (partials.length === 0) throw emptyCollection('the reduce');
-    return partials.reduce((a, b) => f(a, b));
+    return inTree<T>(this, captureFunction(this.engine, f), undefined, depth, (pairs, n) =>
+      pairs.reduceByKey(f, n),
+    ).reduce(f);
   }
 
   /**
-   * Like `aggregate`, but many partitions' results are first merged in the executors, in `depth` levels.
+   * Like `aggregate`, but many partitions' results are first merged in the executors, in `depth` levels, each of
+   * which starts from `zero` again.
    * @example
    * sc.range(0, 100, 1, 20).treeAggregate(0, (n, x) => n + (x % 2), (a, b) => a + b)
    * // => 50
    */
   treeAggregate<U>(this: RDD<T>, zero: U, seqOp: (total: U, record: T) => U, combOp: (a: U, b: U) => U, depth = 2): U {
-    checkSynchronous(combOp);
-    const start = captureValues([zero], 'the zero value');
-    const partials = partialResults(this, captureFunction(this.engine, seqOp), start, combOp, depth);
-    return partials.reduce((a, b) => combOp(a, b), decodeRecords(start.bytes)[0] as U);
+    const [start, fn] = [captureValues([zero], 'the zero value'), captureFunction(this.engine, seqOp)];
+    return inTree<U>(this, fn, start, depth, (pairs, n) => pairs.foldByKey(zero, combOp, n)).fold(zero, combOp);
   }
 
   /**

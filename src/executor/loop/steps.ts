@@ -95,7 +95,7 @@ function resolve(task: Task, step: Step, partition: number): Omit<LoopStep, 'sit
       };
     }
     case 'keyByPartitionGroup':
-      return { kind: 'keyBy', fn: () => Math.floor(partition / step.groupSize) };
+      return { kind: 'keyBy', fn: () => Math.floor((partition * step.groups) / step.partitions) };
     default:
       return { kind: step.kind, fn: task.revive(step.fn) };
   }

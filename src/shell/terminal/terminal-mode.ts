@@ -70,6 +70,8 @@ class Terminal implements Front {
       .on('unhandledRejection', report)
       .on('SIGINT', () => {});
     handleInterrupts(() => {});
+    // While a statement awaits, nothing reads the terminal, and Node would take that as the end.
+    setInterval(() => {}, 2 ** 30);
     process.stdout.write(banner(this.session.currentContext));
     setImmediate(() => this.session.types());
     await this.execute(preload.map(file => ({ kind: 'command', text: `:load ${file}`, line: 1 })));

@@ -39,8 +39,8 @@ object Jobs {
       Seq()
 
     case "join" =>
-      val orders = sc.range(0, 4000000, 1, Partitions).map(i => (i * 7919 % 2500000, i % 100))
-      val users = sc.range(0, 2000000, 1, Partitions).map(i => (i, s"user$i"))
+      val orders = sc.range(0, 2000000, 1, Partitions).map(i => (i * 7919 % 1250000, i % 100))
+      val users = sc.range(0, 1000000, 1, Partitions).map(i => (i, s"user$i"))
       Seq(orders.join(users, Partitions).map { case (_, (amount, user)) => amount + user.length }.sum())
 
     case "groupByKey" =>
@@ -48,7 +48,7 @@ object Jobs {
         .groupByKey(Partitions).mapValues(values => values.toSet.size + values.size).values.top(3).toSeq
 
     case "distinct" =>
-      Seq(sc.range(0, 10000000, 1, Partitions).map(i => i * 7919 % 3000017).distinct(Partitions).count())
+      Seq(sc.range(0, 4000000, 1, Partitions).map(i => i * 7919 % 1000003).distinct(Partitions).count())
 
     case "tfIdf" =>
       val documents = sc.textFile(s"$data/documents.txt", Partitions).map(_.split("\t"))
@@ -87,7 +87,7 @@ object Jobs {
       centres(0).toSeq
 
     case "numeric" =>
-      Seq(sc.range(0, 300000000, 1, Partitions).map(i => math.sqrt(i.toDouble)).filter(x => x - math.floor(x) < 0.5).reduce(_ + _))
+      Seq(sc.range(0, 200000000, 1, Partitions).map(i => math.sqrt(i.toDouble)).filter(x => x - math.floor(x) < 0.5).reduce(_ + _))
 
     case "trivial" =>
       Seq(sc.parallelize(Seq(1, 2, 3), 2).map(_ + 1).sum())

@@ -32,8 +32,8 @@ def sort(run):
 
 
 def join(run):
-    orders = sc.range(0, 4_000_000, 1, PARTITIONS).map(lambda i: (i * 7919 % 2_500_000, i % 100))
-    users = sc.range(0, 2_000_000, 1, PARTITIONS).map(lambda i: (i, f"user{i}"))
+    orders = sc.range(0, 2_000_000, 1, PARTITIONS).map(lambda i: (i * 7919 % 1_250_000, i % 100))
+    users = sc.range(0, 1_000_000, 1, PARTITIONS).map(lambda i: (i, f"user{i}"))
     return [orders.join(users, PARTITIONS).map(lambda pair: pair[1][0] + len(pair[1][1])).sum()]
 
 
@@ -43,7 +43,7 @@ def group_by_key(run):
 
 
 def distinct(run):
-    return [sc.range(0, 10_000_000, 1, PARTITIONS).map(lambda i: i * 7919 % 3_000_017).distinct(PARTITIONS).count()]
+    return [sc.range(0, 4_000_000, 1, PARTITIONS).map(lambda i: i * 7919 % 1_000_003).distinct(PARTITIONS).count()]
 
 
 def tf_idf(run):
@@ -82,7 +82,7 @@ def k_means(run):
 
 
 def numeric(run):
-    return [sc.range(0, 300_000_000, 1, PARTITIONS).map(math.sqrt).filter(lambda x: x - math.floor(x) < 0.5).reduce(add)]
+    return [sc.range(0, 200_000_000, 1, PARTITIONS).map(math.sqrt).filter(lambda x: x - math.floor(x) < 0.5).reduce(add)]
 
 
 jobs = {

@@ -41,8 +41,8 @@ const jobs = {
   },
 
   join() {
-    const orders = sc.range(0, 4e6, 1, PARTITIONS).map(i => [(i * 7919) % 2_500_000, i % 100]);
-    const users = sc.range(0, 2e6, 1, PARTITIONS).map(i => [i, `user${i}`]);
+    const orders = sc.range(0, 2e6, 1, PARTITIONS).map(i => [(i * 7919) % 1_250_000, i % 100]);
+    const users = sc.range(0, 1e6, 1, PARTITIONS).map(i => [i, `user${i}`]);
     return [
       orders
         .join(users, PARTITIONS)
@@ -65,8 +65,8 @@ const jobs = {
   distinct() {
     return [
       sc
-        .range(0, 1e7, 1, PARTITIONS)
-        .map(i => (i * 7919) % 3_000_017)
+        .range(0, 4e6, 1, PARTITIONS)
+        .map(i => (i * 7919) % 1_000_003)
         .distinct(PARTITIONS)
         .count(),
     ];
@@ -137,7 +137,7 @@ const jobs = {
   numeric() {
     return [
       sc
-        .range(0, 3e8, 1, PARTITIONS)
+        .range(0, 2e8, 1, PARTITIONS)
         .map(i => Math.sqrt(i))
         .filter(x => x - Math.floor(x) < 0.5)
         .reduce((a, b) => a + b),

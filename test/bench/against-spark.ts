@@ -1,0 +1,122 @@
+import { startUp } from './against-node';
+import { createJobData } from './data';
+import { duckdbEngine, sparkEngines, tsparkEngine } from './engines';
+import { checkAgreement, geometricMean, inTurn, median, medianOf, printTable, TARGET_HEAD, verdict } from './measure';
+
+const JOBS = [
+  'wordCount',
+  'grep',
+  'csv',
+  'sort',
+  'join',
+  'groupByKey',
+  'distinct',
+  'tfIdf',
+  'pageRank',
+  'kMeans',
+  'numeric',
+];
+const DUCKDB_JOBS = ['wordCount', 'csv'];
+/** The others spend much of their time in the file system. */
+const CPU_BOUND = ['wordCount', 'csv', 'tfIdf', 'kMeans', 'numeric'];
+const TRIVIAL_RUNS = 1000;
+
+function summarise(runs) {
+  return runs.length === 0
+    ? undefined
+    : {
+        warm: median(runs.flatMap(run => run.warm)),
+        cold: medianOf(runs, 'cold'),
+        memory: medianOf(runs, 'peakTotal'),
+      };
+}
+
+async function runJob(job, engines, rounds) {
+  const runs = await inTurn(rounds, {
+    ours: () => engines.ours(job, 3),
+    scala: () => engines.scala(job, 3),
+    // It is so far behind that one round tells enough.
+    python: round => (round === 0 ? engines.python(job, 2) : undefined),
+    oneCore: () => (CPU_BOUND.includes(job) ? engines.oneCore(job, 2) : undefined),
+    duckdb: () => (DUCKDB_JOBS.includes(job) ? engines.duckdb(job, 2) : undefined),
+  });
+  checkAgreement(
+    job,
+    Object.values(runs)
+      .flat()
+      .map(run => run.answer),
+  );
+  const result = { job, ...Object.fromEntries(Object.entries(runs).map(([name, each]) => [name, summarise(each)])) };
+  console.error(JSON.stringify(result));
+  return result;
+}
+
+export async function againstSpark(rounds) {
+  createJobData();
+  const engines = {
+    ours: tsparkEngine(),
+    oneCore: tsparkEngine('local[1]'),
+    duckdb: duckdbEngine(),
+    ...sparkEngines(),
+  };
+  const results = [];
+  for (const job of JOBS) results.push(await runJob(job, engines, rounds));
+  const trivial = await inTurn(1, {
+    ours: () => engines.ours('trivial', TRIVIAL_RUNS),
+    scala: () => engines.scala('trivial', TRIVIAL_RUNS),
+  });
+  const [ourTrivial, scalaTrivial] = [trivial.ours, trivial.scala].map(
+    ([run]) => median(run.warm.slice(TRIVIAL_RUNS / 2)) * 1000,
+  );
+  const [ourStart] = await startUp();
+  const shells = await inTurn(rounds, {
+    spark: () => engines.shell('println("RESULT " + sc.parallelize(Seq(1, 2, 3)).map(_ + 1).sum())\n'),
+  });
+  const sparkStart = medianOf(shells.spark, 'firstResultSeconds');
+
+  const three = ({ ours, scala, python }, field, digits) =>
+    [ours, scala, python].map(each => each[field].toFixed(digits)).join(' / ');
+  printTable(
+    ['job', 'warm, s', 'cold, s', 'peak memory, MB', 'warm against Scala', 'DuckDB warm, s'],
+    results.map(each => [
+      each.job,
+      three(each, 'warm', 1),
+      three(each, 'cold', 1),
+      three(each, 'memory', 0),
+      `${(each.scala.warm / each.ours.warm).toFixed(1)}×`,
+      each.duckdb?.warm.toFixed(1) ?? '',
+    ]),
+  );
+  const ratios = (peer, field) => results.filter(each => each[peer]).map(each => each[peer][field] / each.ours[field]);
+  printTable(TARGET_HEAD, [
+    verdict('warm against Scala Spark, geometric mean', geometricMean(ratios('scala', 'warm')), 'at least', 1.5),
+    verdict('warm against Scala Spark, worst job', Math.min(...ratios('scala', 'warm')), 'at least', 0.8),
+    verdict('warm against PySpark, geometric mean', geometricMean(ratios('python', 'warm')), 'at least', 5),
+    verdict('cold against Scala Spark, geometric mean', geometricMean(ratios('scala', 'cold')), 'at least', 3),
+    verdict(
+      "peak memory over Scala Spark's, geometric mean",
+      1 / geometricMean(ratios('scala', 'memory')),
+      'at most',
+      0.5,
+    ),
+    verdict(
+      '`local[2]` against `local[1]` on the CPU-bound jobs, geometric mean',
+      geometricMean(ratios('oneCore', 'warm')),
+      'at least',
+      1.7,
+    ),
+    verdict(
+      `start to first result against spark-shell (${sparkStart.toFixed(1)} s)`,
+      sparkStart / ourStart,
+      'at least',
+      15,
+    ),
+    verdict('a trivial job', ourTrivial, 'at most', 2, ' ms'),
+    verdict(
+      `a trivial job against Scala Spark (${scalaTrivial.toFixed(1)} ms)`,
+      scalaTrivial / ourTrivial,
+      'at least',
+      10,
+    ),
+  ]);
+}

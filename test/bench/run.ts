@@ -1,0 +1,22 @@
+// Usage: npm run bench -- [node] [spark] [scale] [--rounds N]. Prints Markdown tables. Run nothing beside it.
+import { cpus, totalmem } from 'node:os';
+import { parseArgs } from 'node:util';
+import { againstNode } from './against-node';
+import { againstSpark } from './against-spark';
+import { scale } from './scale';
+
+const SUITES = { node: againstNode, spark: againstSpark, scale };
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '3' } },
+});
+const unknown = positionals.find(name => !(name in SUITES));
+if (unknown) throw new Error(`There is no suite ${unknown}. The suites are ${Object.keys(SUITES).join(', ')}.`);
+
+console.log(
+  `${cpus().length} cores (${cpus()[0].model.trim()}), ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.versions.node}\n`,
+);
+for (const name of positionals.length > 0 ? positionals : Object.keys(SUITES)) {
+  console.log(`## ${name}\n`);
+  await SUITES[name](Number(values.rounds));
+}
