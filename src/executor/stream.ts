@@ -89,12 +89,19 @@ export function notAPair(record: unknown): SparkError {
   return new SparkError('BAD_ARGUMENT', `Expected a [key, value] pair, but got ${preview(record, 80)}.${hint}`);
 }
 
-export function notIterable(result: unknown): SparkError {
-  const hint = isThenable(result) ? ' To await, use mapPartitions with an async function.' : '';
+const AWAIT_HINT = ' To await, use mapPartitions with an async function.';
+
+function notIterable(result: unknown): SparkError {
+  const hint = isThenable(result) ? AWAIT_HINT : '';
   return new SparkError(
     'BAD_ARGUMENT',
     `The function must return an array or other iterable, but returned ${preview(result, 80)}.${hint}`,
   );
+}
+
+/** A promise is truthy, so a filter that returned one would keep everything. */
+export function refusePromise(result: unknown): void {
+  if (isThenable(result)) throw new SparkError('BAD_ARGUMENT', `The function returned a promise.${AWAIT_HINT}`);
 }
 
 export function iteratorOf(result: unknown): Iterator<unknown> {

@@ -2,6 +2,7 @@ import { createDecoder, detectEncoding, isAsciiSafe } from './decoding';
 import { CHUNK_BYTES, firstChunk, gunzipChunks, headOf, isGzip, storedChunks } from './file-bytes';
 import type { FileSplit, ReadContext, TextFileOptions } from './formats';
 
+export const ENCODING_REMEDY = "Pass the file's encoding, as in { encoding: 'latin1' }.";
 const CR = 13;
 const LF = 10;
 
@@ -36,6 +37,7 @@ export class TextSource {
   readonly start: number;
   /** The offset just after the chunk that was last given out. */
   position: number;
+  hasBadBytes = false;
   private readonly end: number;
   private readonly gzip: boolean;
 
@@ -77,12 +79,12 @@ export class TextSource {
   *chunks(): Generator<string> {
     if (this.start >= this.end) return;
     const { path, encoding, context } = this;
-    const decode = createDecoder(encoding, () =>
+    const decode = createDecoder(encoding, () => {
+      this.hasBadBytes = true;
       context.warn(
-        `${path} has bytes that are not valid ${encoding.toUpperCase()}, which were read as U+FFFD. ` +
-          "Pass the file's encoding, as in { encoding: 'latin1' }.",
-      ),
-    );
+        `${path} has bytes that are not valid ${encoding.toUpperCase()}, which were read as U+FFFD. ${ENCODING_REMEDY}`,
+      );
+    });
     const chunkBytes = Math.max(4, Math.min(CHUNK_BYTES, context.maxRecordBytes));
     let skip = this.gzip ? this.start : 0;
     for (const chunk of this.gzip

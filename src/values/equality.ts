@@ -40,11 +40,14 @@ function equalFields(a: object, b: object): boolean {
 function equalObjects(a: object, b: object): boolean {
   if (Array.isArray(a) || Array.isArray(b)) return Array.isArray(a) && Array.isArray(b) && equalElements(a, b);
   if (isPlainObject(a) || isPlainObject(b)) return isPlainObject(a) && isPlainObject(b) && equalFields(a, b);
-  if (types.isTypedArray(a)) return builtinTag(a) === builtinTag(b) && equalElements(a, b as ArrayLike<unknown>);
-  const state = hiddenState(a);
+  const isOrdinary = builtinTag(a) === 'Object';
+  if (!isOrdinary && types.isTypedArray(a))
+    return builtinTag(a) === builtinTag(b) && equalElements(a, b as ArrayLike<unknown>);
+  const state = isOrdinary ? undefined : hiddenState(a);
   if (state !== undefined) return builtinTag(a) === builtinTag(b) && equalValues(state, hiddenState(b));
   if (originalPrototype(Object.getPrototypeOf(a)) !== originalPrototype(Object.getPrototypeOf(b))) return false;
-  if ((types.isMap(a) || types.isSet(a)) && !equalInAnyOrder([...a], [...(b as Iterable<unknown>)])) return false;
+  if (!isOrdinary && (types.isMap(a) || types.isSet(a)) && !equalInAnyOrder([...a], [...(b as Iterable<unknown>)]))
+    return false;
   return equalFields(a, b);
 }
 

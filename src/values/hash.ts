@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { SparkError } from '../support/errors';
 import { hiddenState, valueFields } from './equality';
-import { type Fields, isPlainObject } from './kinds';
+import { builtinTag, type Fields, isPlainObject } from './kinds';
 
 const MAX_KEY_DEPTH = 500;
 const double = new Float64Array(1);
@@ -44,7 +44,7 @@ function hashObject(value: object, depth: number): number {
   if (Array.isArray(value)) return hashElements(value, depth);
   // Sums, because the order of fields and entries does not count.
   let hash = 0x3c6ef372;
-  if (!isPlainObject(value)) {
+  if (!isPlainObject(value) && builtinTag(value) !== 'Object') {
     if (types.isTypedArray(value)) return hashElements(value, depth);
     const state = hiddenState(value);
     if (state !== undefined) return hashValue(state, depth);

@@ -22,7 +22,8 @@ export function bytesOf(view: ArrayBufferView): Buffer {
 
 /** `Float64Array`, `Map`, `URL`…: the built-in kind of an object, whatever its realm. */
 export function builtinTag(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
+  const text = Object.prototype.toString.call(value);
+  return text === '[object Object]' ? 'Object' : text.slice(8, -1);
 }
 
 const originals = new WeakMap<object, object>();

@@ -206,6 +206,14 @@ describe('with one attempt at each task', () => {
     [() => sc.range(1).sample(false, 2), 'from 0 to 1'],
     [() => sc.range(1).take(-1), 'at least 0'],
     [() => sc.range(1).reduce(async a => a), 'mapPartitions'],
+    [
+      () =>
+        sc
+          .range(1)
+          .filter(() => Promise.resolve(false))
+          .count(),
+      'returned a promise',
+    ],
     [() => sc.parallelize(['1']).sum(), "Expected a number, but got '1'"],
     [
       () =>

@@ -49,9 +49,17 @@ export async function againstNode(rounds) {
     `function total() { let sum = 0; for (let i = 0; i < 1e9; i++) { const x = i * 2; if (x % 3 === 0) sum += x } return sum }
      console.log(total())`,
   );
-  // Reading extra certificates can double the time that Node takes to start, which would flatter the ratio.
-  const { NODE_EXTRA_CA_CERTS: _, ...plainEnv } = process.env;
-  const [ours, plain] = await startUp(plainEnv);
+  const startUpRow = async (note, env) => {
+    const [ours, plain] = await startUp(env);
+    const times = `${Math.round(ours * 1000)} ms against ${Math.round(plain * 1000)} ms`;
+    return verdict(`start to first result over \`node -e 0\`${note} (${times})`, ours / plain, 'at most', 6);
+  };
+  // Reading extra certificates can double the time that Node takes to start, which flatters the ratio.
+  const { NODE_EXTRA_CA_CERTS: certificates, ...plainEnv } = process.env;
+  const startUps = [
+    await startUpRow('', plainEnv),
+    ...(certificates ? [await startUpRow(', with `NODE_EXTRA_CA_CERTS` set', process.env)] : []),
+  ];
   printTable(TARGET_HEAD, [
     verdict(words.name, words.speedUp, 'at least', 2.5),
     verdict(
@@ -62,11 +70,6 @@ export async function againstNode(rounds) {
       ' MB',
     ),
     verdict(numbers.name, numbers.speedUp, 'at least', 1),
-    verdict(
-      `start to first result over \`node -e 0\` (${Math.round(ours * 1000)} ms against ${Math.round(plain * 1000)} ms)`,
-      ours / plain,
-      'at most',
-      6,
-    ),
+    ...startUps,
   ]);
 }

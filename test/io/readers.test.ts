@@ -132,6 +132,7 @@ describe('CSV', () => {
     ['tabs in UTF-16', utf16('\ufeffname\tcity\tage\r\nZoë\tOslo\t31\r\nAl\tRome\t4\r\n')],
     ['bars', 'name|city|age\rZoë|Oslo|31\rAl|Rome|4\r'],
     ['quotes', '"name","city","age"\n"Zoë", "Oslo" ,31\nAl,Rome,"4"'],
+    ['spaces after the commas', 'name, city, age\nZoë, Oslo, 31\nAl, "Rome", 4'],
     ['blank rows', '\n\nname,city,age\n,,\nZoë,Oslo,31\n  \nAl,Rome,4\n\n'],
     ['a title', 'People\n\nname,city,age\nZoë,Oslo,31\nAl,Rome,4\n'],
     ['a title with a comma', 'People, 2024\nname;city;age\nZoë;Oslo;31\nAl;Rome;4\n'],

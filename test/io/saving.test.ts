@@ -118,6 +118,7 @@ describe('object files', () => {
       new Map([[1, new Set([2])]]),
       Buffer.from('hi'),
       new Float64Array([1.5]),
+      [1, 2.5],
     ];
     expect(spell(mixed.slice(0, -2))).toBe(spell(values));
     expect([String(mixed.at(-2)), mixed.at(-1).href, money.text()]).toEqual(['/a/g', 'a://b/c', '1.25 EUR']);

@@ -9,6 +9,7 @@ import {
   iteratorOf,
   notAPair,
   type PairBatch,
+  refusePromise,
   type Stream,
   type Wait,
   type Work,
@@ -50,7 +51,7 @@ type Factory = (
   blame: (error: unknown, index: number, record: unknown) => unknown,
 ) => Loop;
 
-const HELPERS = { isArray: Array.isArray, iteratorOf, notAPair, isThenable, awaited };
+const HELPERS = { isArray: Array.isArray, iteratorOf, notAPair, refusePromise, isThenable, awaited };
 /** V8 stops inlining into a function that has grown too large. */
 const MOST_STEPS = 24;
 const MOST_FACTORIES = 500;

@@ -42,7 +42,7 @@ function stepText(kind: StepKind, i: number, rest: string): string {
     case 'keyBy':
       return assigning(`[${fn}(${input}), ${input}]`);
     case 'filter':
-      return `${guarded(`if (!${fn}(${input})) continue;`, i, input)} const ${output} = ${input};\n${rest}`;
+      return `${guarded(`const keep = ${fn}(${input}); if (!keep) continue; if (keep !== true) refusePromise(keep);`, i, input)} const ${output} = ${input};\n${rest}`;
     case 'flatMap':
       return forEachItem(i, `${fn}(${input})`, `const ${output} = item${i};\n${rest}`);
     case 'mapValues':

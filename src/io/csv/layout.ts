@@ -10,6 +10,8 @@ export interface CsvLayout {
   readonly names: readonly string[];
   /** Titles, blank rows and the header. */
   readonly rowsBeforeData: number;
+  /** Set if the header has a space after every separator, as in `a, b`. That space is then no part of a value. */
+  readonly isSpaced?: boolean;
 }
 
 const SEPARATORS = [',', ';', '\t', '|'];
@@ -141,5 +143,10 @@ export function detectLayout(path: string, options: CsvOptions, context: ReadCon
       `Skipped ${plural(titles, 'title row')} of ${path}, and took line ${line} as the header. Pass skipRows to choose.`,
     );
   }
-  return { separator, names: columnNames(cells, rows.slice(headerAt + 1)), rowsBeforeData: skipped + headerAt + 1 };
+  return {
+    separator,
+    names: columnNames(cells, rows.slice(headerAt + 1)),
+    rowsBeforeData: skipped + headerAt + 1,
+    isSpaced: cells.length > 1 && cells.slice(1).every(name => name.startsWith(' ')),
+  };
 }

@@ -24,7 +24,10 @@ export class CsvParser {
   private retryAt = 0;
   private readonly separator: number;
 
-  constructor(separator: string) {
+  constructor(
+    separator: string,
+    private readonly dropsLeadingSpaces = false,
+  ) {
     this.separator = separator.charCodeAt(0);
   }
 
@@ -59,7 +62,7 @@ export class CsvParser {
     const cells: string[] = [];
     let quotedLines = 0;
     for (let at = start; ; at++) {
-      const from = at;
+      let from = at;
       while (separator !== SPACE && at < text.length && text.charCodeAt(at) === SPACE) at++;
       if (at < text.length && text.charCodeAt(at) === QUOTE) {
         let close = text.indexOf('"', at + 1);
@@ -70,6 +73,7 @@ export class CsvParser {
         if (cell.includes('\n') || cell.includes('\r')) quotedLines += cell.match(/\r\n?|\n/g)!.length;
         for (at = close + 1; separator !== SPACE && text.charCodeAt(at) === SPACE;) at++;
       } else {
+        if (this.dropsLeadingSpaces) from = at;
         for (; at < text.length; at++) {
           const code = text.charCodeAt(at);
           if (code === separator || code === LF || code === CR) break;

@@ -7,9 +7,8 @@ import { TextSource, wholeFile } from '../text-source';
 import { type CsvLayout, detectLayout } from './layout';
 import { CsvParser, isBlank, type Row } from './parser';
 
-function* rowsOf(source: TextSource, separator: string): Generator<Row[]> {
+function* rowsOf(source: TextSource, parser: CsvParser): Generator<Row[]> {
   const limit = source.context.maxRecordBytes;
-  const parser = new CsvParser(separator);
   for (const chunk of source.chunks()) {
     yield parser.push(chunk, parser.pending.length + chunk.length > limit);
     if (parser.pending.length > limit)
@@ -26,10 +25,10 @@ function faultOf({ cells, fault }: Row, width: number): string | undefined {
 }
 
 export function* readCsv(split: FileSplit, options: CsvOptions, context: ReadContext): Generator<unknown[]> {
-  const { separator, names, rowsBeforeData } = detectLayout(split.path, options, context);
+  const { separator, names, rowsBeforeData, isSpaced } = detectLayout(split.path, options, context);
   const source = new TextSource(split, options, context);
   let toSkip = split.start === 0 ? rowsBeforeData : 0;
-  for (const rows of rowsOf(source, separator)) {
+  for (const rows of rowsOf(source, new CsvParser(separator, isSpaced))) {
     const columns = names.map((): string[] => []);
     for (const row of rows) {
       if (toSkip-- > 0 || isBlank(row.cells)) continue;

@@ -1,7 +1,8 @@
 import { damaged } from '../../support/errors';
 import type { ByteReader } from './bytes';
 import { type CodeReader, GraphReader } from './graph-reader';
-import { rowBuilder } from './row-builder';
+import { readNumbers } from './numbers';
+import { instanceBuilder, rowBuilder } from './row-builder';
 import { Column, MAX_COLUMN_DEPTH } from './tags';
 
 class ColumnReader {
@@ -20,14 +21,17 @@ class ColumnReader {
         return this.strings(count);
       case Column.Tuples:
         return this.rows(input.itemCount(), count, depth);
-      case Column.Objects: {
-        const names = Array.from({ length: input.itemCount() }, () => input.string());
-        return this.rows(names, count, depth);
+      case Column.Objects:
+        return this.rows(this.names(), count, depth);
+      case Column.Instances: {
+        const [names, visible] = [this.names(), input.count()];
+        const prototype = new GraphReader(input, this.code).root() as object;
+        return instanceBuilder(names, visible)(this.columns(names.length, count, depth), prototype);
       }
       case Column.Lists:
         return this.lists(count, depth);
       case Column.Nullable: {
-        const flags = this.numbers(input.byte(), count);
+        const flags = readNumbers(input, count);
         const present = this.column(flags.filter(Boolean).length, depth + 1);
         let next = 0;
         return flags.map(flag => (flag ? present[next++] : null));
@@ -37,30 +41,12 @@ class ColumnReader {
         return Array.from({ length: count }, () => graph.root());
       }
       default:
-        return this.numbers(form, count);
+        return readNumbers(input, count, form);
     }
-  }
-
-  // One loop and one array literal for each width, so that V8 keeps small integers and doubles in arrays of their own.
-  private numbers(form: number, count: number): number[] {
-    const { input } = this;
-    const { view } = input;
-    if (form === Column.Floats) {
-      const offset = input.take(count * 8);
-      const floats = new Array<number>(count);
-      for (let i = 0; i < count; i++) floats[i] = view.getFloat64(offset + i * 8, true);
-      return floats;
-    }
-    if (form !== Column.Integers && form !== Column.Bytes) throw damaged(`an unknown column form ${form}`);
-    const offset = input.take(form === Column.Bytes ? count : count * 4);
-    const integers = new Array<number>(count);
-    if (form === Column.Bytes) for (let i = 0; i < count; i++) integers[i] = view.getUint8(offset + i);
-    else for (let i = 0; i < count; i++) integers[i] = view.getInt32(offset + i * 4, true);
-    return integers;
   }
 
   private strings(count: number): string[] {
-    const lengths = this.numbers(this.input.byte(), count);
+    const lengths = readNumbers(this.input, count);
     const text = this.input.string();
     const strings = new Array<string>(count);
     let start = 0;
@@ -69,10 +55,17 @@ class ColumnReader {
     return strings;
   }
 
-  private rows(shape: number | string[], count: number, depth: number): unknown[] {
-    const width = typeof shape === 'number' ? shape : shape.length;
+  private names(): string[] {
+    return Array.from({ length: this.input.itemCount() }, () => this.input.string());
+  }
+
+  private columns(width: number, count: number, depth: number): unknown[][] {
     if (width === 0) throw damaged('rows have no fields');
-    const columns = Array.from({ length: width }, () => this.column(count, depth + 1));
+    return Array.from({ length: width }, () => this.column(count, depth + 1));
+  }
+
+  private rows(shape: number | string[], count: number, depth: number): unknown[] {
+    const columns = this.columns(typeof shape === 'number' ? shape : shape.length, count, depth);
     return rowBuilder(
       shape,
       columns.every(column => typeof column[0] === 'number'),
@@ -80,7 +73,7 @@ class ColumnReader {
   }
 
   private lists(count: number, depth: number): unknown[] {
-    const lengths = this.numbers(this.input.byte(), count);
+    const lengths = readNumbers(this.input, count);
     const total = lengths.reduce((sum, length) => sum + this.input.plausible(length), 0);
     const items = this.column(total, depth + 1);
     let start = 0;

@@ -1,7 +1,8 @@
 import { types } from 'node:util';
-import type { Fields } from '../kinds';
+import { builtinTag, classOwning, type Fields } from '../kinds';
 import type { ByteWriter } from './bytes';
 import { type CodeWriter, GraphWriter } from './graph-writer';
+import { writeNumbers } from './numbers';
 import { Column, MAX_COLUMN_DEPTH } from './tags';
 
 const LONGEST_TUPLE = 8;
@@ -17,6 +18,13 @@ function isLeaf(value: unknown): boolean {
   return value === null || ArrayBuffer.isView(value) || types.isDate(value);
 }
 
+/** The hidden properties that compiled `#private` fields become. */
+function privateNames(value: object): string[] {
+  return Object.getOwnPropertyNames(value).filter(
+    name => name.startsWith('#') && !Object.prototype.propertyIsEnumerable.call(value, name),
+  );
+}
+
 /** Looks in one record for what columns would lose: an object met twice, holes, named array items, symbol keys. */
 function isSimpleTree(record: unknown): boolean {
   if (isLeaf(record)) return true;
@@ -25,7 +33,9 @@ function isSimpleTree(record: unknown): boolean {
   for (const object of objects) {
     if (++probed > PROBED_OBJECTS) break;
     const isArray = Array.isArray(object);
-    const children = isArray ? object.slice(0, PROBED_OBJECTS) : Object.values(object);
+    const children = isArray
+      ? object.slice(0, PROBED_OBJECTS)
+      : [...Object.keys(object), ...privateNames(object)].map(name => (object as Fields)[name]);
     const listed = isArray && object.length > PROBED_OBJECTS;
     if (!listed && Reflect.ownKeys(object).length !== children.length + Number(isArray)) return false;
     for (const child of children) {
@@ -44,8 +54,8 @@ function pluck(rows: readonly unknown[], key: string | number): unknown[] {
   return column;
 }
 
-function hasFields(value: unknown, names: readonly string[]): boolean {
-  if (typeof value !== 'object' || value === null || Object.getPrototypeOf(value) !== Object.prototype) return false;
+function hasFields(value: unknown, prototype: object, names: readonly string[]): boolean {
+  if (typeof value !== 'object' || value === null || Object.getPrototypeOf(value) !== prototype) return false;
   let count = 0;
   for (const name in value) if (name !== names[count++]) return false;
   return count === names.length;
@@ -75,33 +85,11 @@ class ColumnWriter {
 
   private uniform(values: readonly unknown[], depth: number): boolean {
     const first = values[0];
-    if (typeof first === 'number') return this.numbers(values);
+    if (typeof first === 'number') return writeNumbers(this.out, values);
     if (typeof first === 'string') return this.strings(values);
     if (first === null && values.every(value => value === null)) return this.nullable(values, depth);
     if (isLeaf(first) || (depth > 1 && values.length > MOST_NESTED_OBJECTS)) return false;
     return Array.isArray(first) ? this.arrays(values, depth) : this.objects(values, depth);
-  }
-
-  private numbers(values: readonly unknown[]): boolean {
-    const { out } = this;
-    const { length } = values;
-    let bits = 0;
-    let whole = true;
-    for (let i = 0; i < length; i++) {
-      const value = values[i];
-      if (typeof value !== 'number') return false;
-      if (!Object.is(value | 0, value)) whole = false;
-      bits |= value;
-    }
-    const numbers = values as readonly number[];
-    const width = !whole ? 8 : bits >>> 8 === 0 ? 1 : 4;
-    out.byte(width === 8 ? Column.Floats : width === 4 ? Column.Integers : Column.Bytes);
-    const offset = out.reserve(length * width);
-    const { view } = out;
-    if (width === 8) for (let i = 0; i < length; i++) view.setFloat64(offset + i * 8, numbers[i], true);
-    else if (width === 4) for (let i = 0; i < length; i++) view.setInt32(offset + i * 4, numbers[i], true);
-    else for (let i = 0; i < length; i++) view.setUint8(offset + i, numbers[i]);
-    return true;
   }
 
   private strings(values: readonly unknown[]): boolean {
@@ -114,7 +102,7 @@ class ColumnWriter {
     }
     if (total > LONGEST_TEXT) return false;
     this.out.byte(Column.Strings);
-    this.numbers(lengths);
+    writeNumbers(this.out, lengths);
     this.out.string(values.join(''));
     return true;
   }
@@ -144,23 +132,57 @@ class ColumnWriter {
     const items: unknown[] = [];
     for (const row of rows) for (let i = 0; i < row.length; i++) items.push(row[i]);
     this.out.byte(Column.Lists);
-    this.numbers(lengths);
+    writeNumbers(this.out, lengths);
     return this.column(items, depth + 1);
   }
 
   private objects(values: readonly unknown[], depth: number): boolean {
-    const names = Object.keys(values[0] as object);
+    const first = values[0] as object;
+    const prototype = Object.getPrototypeOf(first) as object;
+    const isInstance = prototype !== Object.prototype;
+    if (isInstance && !this.isOrdinaryInstance(first, prototype)) return false;
+    const visible = Object.keys(first);
+    const names = isInstance ? [...visible, ...privateNames(first)] : visible;
     if (names.length === 0 || names.length > MOST_FIELDS) return false;
-    for (let i = 0; i < values.length; i++) if (!hasFields(values[i], names)) return false;
-    this.out.byte(Column.Objects);
+    for (let i = 0; i < values.length; i++) if (!hasFields(values[i], prototype, visible)) return false;
+    this.out.byte(isInstance ? Column.Instances : Column.Objects);
     this.out.count(names.length);
     for (const name of names) this.out.string(name);
+    if (isInstance) {
+      this.out.count(visible.length);
+      new GraphWriter(this.out, this.code).root(prototype);
+    }
     return names.every(name => this.column(pluck(values, name), depth + 1));
+  }
+
+  /** Whether it is no more than its class and some fields that can simply be assigned. */
+  private isOrdinaryInstance(value: object, prototype: object | null): boolean {
+    if (
+      !prototype ||
+      builtinTag(value) !== 'Object' ||
+      !classOwning(prototype) ||
+      Object.getOwnPropertySymbols(value).length > 0
+    )
+      return false;
+    const isSimple = ([name, { writable, enumerable }]: [string, PropertyDescriptor]): boolean =>
+      writable === true && (enumerable || name.startsWith('#')) && !(name in prototype);
+    try {
+      return (
+        Object.entries(Object.getOwnPropertyDescriptors(value)).every(isSimple) &&
+        !this.code.recipeFor(value, undefined)
+      );
+    } catch {
+      // It cannot travel. Written by itself, it is refused with its path.
+      return false;
+    }
   }
 
   private nullable(values: readonly unknown[], depth: number): boolean {
     this.out.byte(Column.Nullable);
-    this.numbers(values.map(value => Number(value !== null)));
+    writeNumbers(
+      this.out,
+      values.map(value => Number(value !== null)),
+    );
     const present = values.filter(value => value !== null);
     return this.column(present, depth + 1);
   }

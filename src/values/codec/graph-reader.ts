@@ -3,6 +3,7 @@ import type { AnyFunction, Fields } from '../kinds';
 import { createValueMap } from '../value-map';
 import type { ByteReader } from './bytes';
 import type { Contents } from './graph-writer';
+import { readNumbers } from './numbers';
 import { readSymbol } from './symbols';
 import { BINARY_KINDS, PropertyFlag, Tag } from './tags';
 
@@ -117,6 +118,7 @@ export class GraphReader {
   private head(tag: number): Head {
     if (tag === Tag.Code) return this.code.read(this);
     if (tag === Tag.Prototype) return { value: (this.value() as AnyFunction).prototype };
+    if (tag === Tag.Numbers) return { value: readNumbers(this.input, this.input.itemCount()) };
     if (tag === Tag.Boxed) return { value: Object(this.value()) };
     if (tag === Tag.Object || tag === Tag.Dictionary)
       return this.plainObject(tag === Tag.Object ? {} : Object.create(null));
@@ -132,12 +134,11 @@ export class GraphReader {
     const { input } = this;
     switch (tag) {
       case Tag.Array: {
-        // Made and filled so that V8 learns nothing from other arrays, and keeps numbers unboxed.
-        const items: unknown[] = Reflect.construct(Array, []);
+        const items: unknown[] = [];
         return this.withFields(items, index => {
           const item = this.value();
           if (item === HOLE) items.length++;
-          else Reflect.set(items, index, item);
+          else items[index] = item;
         });
       }
       case Tag.Map:

@@ -3,6 +3,7 @@ import { SparkError } from '../../support/errors';
 import { builtinTag, bytesOf, classOwning, type Fields, isPlainObject } from '../kinds';
 import { isValueMap } from '../value-map';
 import type { ByteWriter } from './bytes';
+import { writeNumbers } from './numbers';
 import { writeSymbol } from './symbols';
 import { BINARY_KINDS, PropertyFlag, Tag } from './tags';
 
@@ -181,7 +182,18 @@ export class GraphWriter {
     this.value(prototype === usual ? undefined : prototype);
   }
 
-  private array(items: unknown[]): Contents {
+  private array(items: unknown[]): Contents | void {
+    const mayHaveNames = items.length <= LONGEST_ARRAY_WITH_NAMES || items.constructor !== Array;
+    if (
+      typeof items[0] === 'number' &&
+      (!mayHaveNames || (items.constructor === Array && Reflect.ownKeys(items).length === items.length + 1))
+    ) {
+      const start = this.out.length;
+      this.out.byte(Tag.Numbers);
+      this.out.count(items.length);
+      if (writeNumbers(this.out, items)) return;
+      this.out.length = start;
+    }
     this.start(Tag.Array, items, Array.prototype);
     return () => {
       this.out.count(items.length);
@@ -191,7 +203,6 @@ export class GraphWriter {
         else this.value(items[i], i);
         if (i in items) present++;
       }
-      const mayHaveNames = items.length <= LONGEST_ARRAY_WITH_NAMES || items.constructor !== Array;
       this.properties(items, mayHaveNames ? Reflect.ownKeys(items).slice(present + 1) : []);
     };
   }

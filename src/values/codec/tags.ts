@@ -26,6 +26,7 @@ export const Tag = {
   Binary: 22,
   Prototype: 23,
   Code: 24,
+  Numbers: 25,
 } as const;
 
 export const Column = {
@@ -38,6 +39,7 @@ export const Column = {
   Objects: 6,
   Nullable: 7,
   Values: 8,
+  Instances: 9,
 } as const;
 
 export const PropertyFlag = { Enumerable: 1, Writable: 2, Accessor: 4 } as const;
