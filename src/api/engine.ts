@@ -54,6 +54,8 @@ export class Engine {
   writeCheckpoint: (lineage: Lineage) => void = () => {};
   isStopped = false;
   private readonly counts = { rdd: 0, shuffle: 0, job: 0, broadcast: 0, accumulator: 0 };
+  /** Keeps what async jobs use from being freed under them. */
+  private readonly inFlight = new Map<number, JobRequest>();
   private readonly warned = new Set<string>();
   private readonly startingEnv = JSON.stringify(process.env);
   private envChanged = false;
@@ -127,7 +129,9 @@ export class Engine {
       while (!step.done) {
         const { job, checkpoints } = this.prepare({ ...step.value, site });
         jobId = job.id;
-        step = steps.next(this.conclude(job, await this.backend.runAsync(job), checkpoints));
+        this.inFlight.set(job.id, step.value);
+        const report = await this.backend.runAsync(job).finally(() => this.inFlight.delete(job.id));
+        step = steps.next(this.conclude(job, report, checkpoints));
       }
       return step.value;
     };

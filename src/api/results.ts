@@ -10,6 +10,8 @@ const YOUNG_GENERATION_BYTES = 48 * 2 ** 20;
 const FULLEST_HEAP = 0.8;
 /** For a record's place in the array that the action returns, while that grows. */
 const BYTES_PER_SLOT = 16;
+/** V8 ends the process when an array has to grow far beyond this. */
+const MOST_RECORDS = 1e8;
 const UNCHECKED_BYTES = 4096;
 
 const collectGarbage = lazy(() => {
@@ -37,6 +39,7 @@ export function decodeResults<R>(partitions: readonly (readonly Encoded[])[]): R
       const decoded = decodeRecords(batch) as R[];
       for (let i = 0; i < decoded.length; i++) records.push(decoded[i]);
       count += decoded.length;
+      if (count > MOST_RECORDS) throw driverHeapTooSmall();
     }
     return records;
   });

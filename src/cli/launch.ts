@@ -11,9 +11,10 @@ import {
   setLaunchSettings,
   settingValue,
 } from '../settings/settings';
-import { ExitCode, prepareStandardStreams } from '../support/exit';
+import { ExitCode } from '../support/exit';
 import type { CommonFlags } from './flags';
 import type { LaunchSettings } from './launch-settings';
+import { prepareStandardStreams } from './standard-streams';
 
 /** Holds the process id of the launcher, in a driver that was started again with flags for Node. */
 const LAUNCHER = 'TSPARK_LAUNCHER_PID';

@@ -11,6 +11,11 @@ function overlapsItself(separator: string): boolean {
   return [...separator].some((_, i) => i > 0 && separator.startsWith(separator.slice(i)));
 }
 
+function firstLineEnd(bytes: Buffer): number {
+  const [lf, cr] = [bytes.indexOf(LF), bytes.indexOf(CR)];
+  return lf < 0 || cr < 0 ? Math.max(lf, cr) : Math.min(lf, cr);
+}
+
 /** The offset of the first line that starts after `offset`, or `Infinity` if none does within `reach` bytes. */
 function nextLineStart(path: string, offset: number, reach: number, lineSep: string | undefined): number {
   const separator = lineSep === undefined ? undefined : Buffer.from(lineSep);
@@ -19,7 +24,7 @@ function nextLineStart(path: string, offset: number, reach: number, lineSep: str
     const size = CHUNK_BYTES + overlap;
     const bytes = firstChunk(storedChunks(path, from, from + size, size));
     if (bytes.length === 0) break;
-    const at = separator ? bytes.indexOf(separator) : bytes.findIndex(byte => byte === LF || byte === CR);
+    const at = separator ? bytes.indexOf(separator) : firstLineEnd(bytes);
     if (at < 0 || at >= CHUNK_BYTES) continue;
     return from + at + (separator?.length ?? (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1));
   }

@@ -133,7 +133,8 @@ export class History {
           cause: event.cause ?? 'was stopped to cancel its task',
         });
         const dead = [...this.executors.values()].filter(executor => executor.endTime !== undefined);
-        if (dead.length > MOST_DEAD_EXECUTORS) this.executors.delete(dead[0].id);
+        if (dead.length > MOST_DEAD_EXECUTORS)
+          this.executors.delete(dead.find(({ id }) => id !== event.executorId)!.id);
       }
     }
   };

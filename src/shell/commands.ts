@@ -101,7 +101,7 @@ function usageOf({ name, argument }: Command): string {
 function help(topic: string): string {
   const listed = COMMANDS.filter(({ name }) => topic === '' || topic === `:${name}`);
   if (listed.length === 0) return helpFor(topic);
-  const lines = listed.map(command => `${usageOf(command).padEnd(16)}${command.summary}`);
+  const lines = listed.map(command => `${usageOf(command).padEnd(18)}${command.summary}`);
   const keys =
     'Tab completes, Ctrl-R searches the history, Ctrl-C cancels a job, Ctrl-D exits. For the methods, try :help RDD or :help sc.';
   return [...lines, ...(topic === '' ? ['', wrapped(keys)] : [])].join('\n');

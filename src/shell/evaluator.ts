@@ -4,7 +4,7 @@ import { Script } from 'node:vm';
 import { Supplied } from '../closure/closure';
 import { importerFrom } from '../closure/rebuilders';
 import { addScriptProbe } from '../closure/script-probes';
-import { interruptibly } from '../support/interrupts';
+import { Interrupted, interruptibly } from '../support/interrupts';
 import { isEsModule, loadModule, type Namespace } from '../support/modules';
 import { CONSOLE_FILE } from '../support/stack';
 import { nearest } from '../support/text';
@@ -23,13 +23,14 @@ function exportOf(exports: Namespace, exported: string): unknown {
   return exported === '*' || (exported === 'default' && !isEsModule(exports)) ? exports : exports[exported];
 }
 
-async function drive(steps: Generator): Promise<unknown> {
+async function drive(steps: Generator, signal: AbortSignal): Promise<unknown> {
   let step = interruptibly(() => steps.next());
   while (!step.done) {
     const resume = await Promise.resolve(step.value).then(
       value => () => steps.next(value),
       (error: unknown) => () => steps.throw(error),
     );
+    if (signal.aborted) throw new Interrupted();
     step = interruptibly(resume);
   }
   return step.value;
@@ -38,6 +39,7 @@ async function drive(steps: Generator): Promise<unknown> {
 /** Runs statements, one after the other, in the shell's scope. */
 export class Evaluator {
   readonly scope: Scope;
+  private running = new AbortController();
 
   /** `resumesInterruptibly` lets Ctrl-C end a loop that follows an `await`, at the cost of 0.1 ms for each. */
   constructor(
@@ -51,6 +53,12 @@ export class Evaluator {
       require: createRequire(referrer),
       [Supplied.importer]: importerFrom(referrer),
     }));
+  }
+
+  /** A statement that is waiting at an `await` goes no further. */
+  abandon(): void {
+    this.running.abort();
+    this.running = new AbortController();
   }
 
   async evaluate(piece: Piece, file: string): Promise<Evaluation> {
@@ -69,7 +77,7 @@ export class Evaluator {
     ) => unknown;
     addScriptProbe(run, file);
     const result = (await (stepwise
-      ? drive(run((value: unknown) => value) as Generator)
+      ? drive(run((value: unknown) => value) as Generator, this.running.signal)
       : interruptibly(run))) as Evaluation['result'];
 
     for (const { name, isConstant } of declarations) {

@@ -80,6 +80,12 @@ export class Session {
     return this.evaluator.scope;
   }
 
+  /** After Ctrl-C: gives up the statement that was running, and cancels all jobs. */
+  abandon(): void {
+    this.evaluator.abandon();
+    this.currentContext.engine.backend.cancel('it was interrupted', undefined, true);
+  }
+
   reset(): void {
     this.scope.reset();
     this.entries = [];

@@ -118,6 +118,7 @@ describe('one shell', () => {
     "sc.range(0, 1, 1, 1).foreach(() => { for (console.log('bu' + 'sy'); ; ); })",
     "for (console.log('bu' + 'sy'); ; );",
     "await new Promise(() => console.log('bu' + 'sy'))",
+    "for (;;) { console.log('bu' + 'sy'); await new Promise(done => setTimeout(done, 5)) }",
     "{ await 0; for (console.log('bu' + 'sy'); ; ); }",
   ])('Ctrl-C ends %s and keeps the variables', async code => {
     const from = shell.lines().length;
@@ -126,6 +127,18 @@ describe('one shell', () => {
     shell.type(CTRL_C);
     expect((await entered).at(-1)).toBe('Interrupted');
     expect(await shell.answer('sc.range(preloaded).count()')).toMatch(/: number = 5$/);
+  });
+
+  test('Ctrl-C ends a flood of output, and the prompt still works', async () => {
+    for (const code of ["for (;;) console.log('flood')", "sc.range(1e12).foreach(() => console.log('flood'))"]) {
+      const before = shell.raw.length;
+      shell.type(`${code}\r`);
+      await until(() => shell.raw.length > before + 5000);
+      shell.type(CTRL_C);
+      await shell.line(/^tspark>$/);
+      shell.clear();
+      expect(await shell.answer('preloaded')).toMatch(/= 5$/);
+    }
   });
 
   test('an idle executor keeps its cache through Ctrl-C', async () => {

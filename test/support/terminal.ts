@@ -31,6 +31,7 @@ export async function openShell({ args = [], columns = 80, env = {}, files = {},
     exit: new Promise(done => pty.onExit(({ exitCode, signal }) => done(signal || exitCode))),
     lines,
     type: keys => pty.write(keys),
+    clear: () => emulator.clear(),
     /** Waits until the line that has the cursor matches. */
     line: pattern =>
       until(

@@ -18,6 +18,7 @@ const MEBIBYTE = 2 ** 20;
 const HEAP_TO_BUDGET = 1.5;
 /** Has glibc ask for huge pages, with which a large hash table costs far fewer misses in translating addresses. */
 const HUGE_PAGES = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
+const FORGET_MILLISECONDS = 50;
 const CRASH_REPORT = /^\n?<--- Last few GCs|^FATAL ERROR|^#\n# Fatal/m;
 
 function nodeFlags({ memoryBytes }: ExecutorConfig): string[] {
@@ -41,6 +42,7 @@ export class ExecutorProcess {
   killed = false;
   private readonly child: ChildProcess;
   private readonly channel: Socket | undefined;
+  private readonly finishedStages: number[] = [];
   private crashReport = '';
 
   constructor(
@@ -89,6 +91,17 @@ export class ExecutorProcess {
 
   send(message: ToExecutor): void {
     this.channel?.write(encodeMessage(message));
+  }
+
+  /** It is told a little later, and of many at once, so that a run of small jobs does not wake it twice for each. */
+  forgetStages(ids: readonly number[]): void {
+    const isScheduled = this.finishedStages.length > 0;
+    for (const id of ids) if (this.stages.delete(id)) this.finishedStages.push(id);
+    if (isScheduled || this.finishedStages.length === 0) return;
+    setTimeout(
+      () => this.killed || this.send({ type: 'release', stages: this.finishedStages.splice(0) }),
+      FORGET_MILLISECONDS,
+    );
   }
 
   /** Stops reading from it for a while, which blocks it once the channel is full. */

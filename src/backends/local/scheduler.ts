@@ -262,9 +262,6 @@ export class Scheduler {
       milliseconds: performance.now() - run.startedAt,
     });
     this.output.jobEnded(job.id, run.report());
-    for (const executor of this.pool.executors.values()) {
-      const stages = run.stages.map(stage => stage.id).filter(id => executor.stages.delete(id));
-      if (stages.length > 0) executor.send({ type: 'release', stages });
-    }
+    for (const executor of this.pool.executors.values()) executor.forgetStages(run.stages.map(stage => stage.id));
   }
 }

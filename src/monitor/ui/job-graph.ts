@@ -8,7 +8,6 @@ const MOST_OPERATIONS = 10;
 interface Box {
   readonly stage: StageRecord;
   readonly operations: readonly OperationRecord[];
-  readonly column: number;
   readonly x: number;
   readonly y: number;
   readonly height: number;
@@ -23,14 +22,19 @@ function callsOf({ operations }: StageRecord): OperationRecord[] {
     .slice(-MOST_OPERATIONS);
 }
 
-/** Each stage stands one column to the right of its latest parent. */
+/** Each stage stands one column to the left of the first stage that reads it. `stages` lists parents first. */
 function layOut(stages: readonly StageRecord[]): Map<number, Box> {
+  const fromEnd = new Map<number, number>();
+  for (const { id, parentIds } of stages.toReversed()) {
+    for (const parent of parentIds) fromEnd.set(parent, Math.max(fromEnd.get(parent) ?? 0, (fromEnd.get(id) ?? 0) + 1));
+  }
+  const lastColumn = Math.max(...stages.map(({ id }) => fromEnd.get(id) ?? 0));
   const boxes = new Map<number, Box>();
   const bottoms: number[] = [];
   for (const stage of stages) {
-    const column = Math.max(-1, ...stage.parentIds.map(id => boxes.get(id)?.column ?? -1)) + 1;
+    const column = lastColumn - (fromEnd.get(stage.id) ?? 0);
     const operations = callsOf(stage);
-    const box = { stage, operations, column, x: 1 + column * (WIDTH + COLUMN_GAP), y: bottoms[column] ?? 1 };
+    const box = { stage, operations, x: 1 + column * (WIDTH + COLUMN_GAP), y: bottoms[column] ?? 1 };
     const height = TITLE_HEIGHT + operations.length * OPERATION_HEIGHT + PADDING / 2;
     bottoms[column] = box.y + height + ROW_GAP;
     boxes.set(stage.id, { ...box, height });

@@ -37,16 +37,19 @@ function reply(view: ApplicationView, { method, headers, url = '/' }: IncomingMe
   return [found ? 200 : 404, 'text/html', text];
 }
 
+/** A fault in a page must not take down the scheduler, whose thread this is. */
+function safeReply(view: ApplicationView, request: IncomingMessage): Reply {
+  try {
+    return reply(view, request);
+  } catch (error) {
+    return [500, 'text/plain', String(error)];
+  }
+}
+
 /** Serves on the first free port from `firstPort` on, and gives the address. It ends with its thread. */
 export async function serveUi(view: ApplicationView, firstPort: number, retries: number): Promise<string> {
   const server = createServer((request, response) => {
-    let [status, type, body]: Reply = [500, 'text/plain', ''];
-    try {
-      [status, type, body] = reply(view, request);
-    } catch (error) {
-      // A fault in a page must not take down the scheduler, whose thread this is.
-      body = String(error);
-    }
+    const [status, type, body] = safeReply(view, request);
     response.writeHead(status, { ...HEADERS, 'Content-Type': `${type}; charset=utf-8` }).end(body);
   });
   for (let port = firstPort; ; port++) {

@@ -159,7 +159,7 @@ class Terminal implements Front {
       await Promise.race([this.session.run(pieces), this.interruption]);
     } catch (error) {
       if (!(error instanceof Interrupted)) throw error;
-      this.session.currentContext.engine.backend.cancel('it was interrupted', undefined, true);
+      this.session.abandon();
       driverOutput.write('stderr', `\n${colours.yellow('Interrupted')}\n`);
     } finally {
       process.off('SIGINT', interrupt);
