@@ -59,8 +59,6 @@ export async function againstSpark(rounds) {
     duckdb: duckdbEngine(),
     ...sparkEngines(),
   };
-  const results = [];
-  for (const job of JOBS) results.push(await runJob(job, engines, rounds));
   const trivial = await inTurn(1, {
     ours: () => engines.ours('trivial', TRIVIAL_RUNS),
     scala: () => engines.scala('trivial', TRIVIAL_RUNS),
@@ -73,6 +71,8 @@ export async function againstSpark(rounds) {
     spark: () => engines.shell('println("RESULT " + sc.parallelize(Seq(1, 2, 3)).map(_ + 1).sum())\n'),
   });
   const sparkStart = medianOf(shells.spark, 'firstResultSeconds');
+  const results = [];
+  for (const job of JOBS) results.push(await runJob(job, engines, rounds));
 
   const three = ({ ours, scala, python }, field, digits) =>
     [ours, scala, python].map(each => each[field].toFixed(digits)).join(' / ');
