@@ -1,6 +1,6 @@
 import type { CsvOptions, FileFormat, JsonOptions, TextFileOptions, TextOptions } from '../io/formats';
 import { settingValue } from '../settings/settings';
-import { badArgument, checkOptions, checkPartitionCount } from './checks';
+import { badArgument, checkOptions, checkPartitionCount, checkWhole } from './checks';
 import type { SparkContext } from './context';
 import { union } from './derive';
 import type { Engine } from './engine';
@@ -184,6 +184,6 @@ export abstract class ContextSources {
     least = this.defaultMinPartitions,
   ): [number, O] {
     const [minPartitions = least, options = {}] = typeof args[0] === 'object' ? [undefined, args[0]] : args;
-    return [checkPartitionCount(minPartitions as number), checkOptions(options as O, names)];
+    return [Math.max(1, checkWhole('minPartitions', minPartitions as number, 0)), checkOptions(options as O, names)];
   }
 }

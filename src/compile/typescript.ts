@@ -23,11 +23,15 @@ function serviceFor(target: Target): Service {
   if (!services.has(target)) {
     typescript();
     const { create } = require('ts-node') as typeof import('ts-node');
+    const [{ prepareStackTrace }, { emit }] = [Error, process];
     const compilerOptions = { target: 'es2022', removeComments: true, ...MODULE_OPTIONS[target] };
     services.set(
       target,
       create({ compiler: require.resolve('typescript'), transpileOnly: true, skipProject: true, compilerOptions }),
     );
+    // ts-node hooks these to apply source maps. Aligned code needs none, and the hook adds 0.4 ms to every call site.
+    Object.assign(Error, { prepareStackTrace });
+    Object.assign(process, { emit });
   }
   return services.get(target)!;
 }

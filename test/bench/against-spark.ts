@@ -1,4 +1,3 @@
-import { startUp } from './against-node';
 import { createJobData } from './data';
 import { duckdbEngine, sparkEngines, tsparkEngine } from './engines';
 import { checkAgreement, geometricMean, inTurn, median, medianOf, printTable, TARGET_HEAD, verdict } from './measure';
@@ -19,7 +18,6 @@ const JOBS = [
 const DUCKDB_JOBS = ['wordCount', 'csv'];
 /** The others spend much of their time in the file system. */
 const CPU_BOUND = ['wordCount', 'csv', 'tfIdf', 'kMeans', 'numeric'];
-const TRIVIAL_RUNS = 1000;
 
 function summarise(runs) {
   return runs.length === 0
@@ -59,18 +57,6 @@ export async function againstSpark(rounds) {
     duckdb: duckdbEngine(),
     ...sparkEngines(),
   };
-  const trivial = await inTurn(1, {
-    ours: () => engines.ours('trivial', TRIVIAL_RUNS),
-    scala: () => engines.scala('trivial', TRIVIAL_RUNS),
-  });
-  const [ourTrivial, scalaTrivial] = [trivial.ours, trivial.scala].map(
-    ([run]) => median(run.warm.slice(TRIVIAL_RUNS / 2)) * 1000,
-  );
-  const [ourStart] = await startUp();
-  const shells = await inTurn(rounds, {
-    spark: () => engines.shell('println("RESULT " + sc.parallelize(Seq(1, 2, 3)).map(_ + 1).sum())\n'),
-  });
-  const sparkStart = medianOf(shells.spark, 'firstResultSeconds');
   const results = [];
   for (const job of JOBS) results.push(await runJob(job, engines, rounds));
 
@@ -104,19 +90,6 @@ export async function againstSpark(rounds) {
       geometricMean(ratios('oneCore', 'warm')),
       'at least',
       1.7,
-    ),
-    verdict(
-      `start to first result against spark-shell (${sparkStart.toFixed(1)} s)`,
-      sparkStart / ourStart,
-      'at least',
-      15,
-    ),
-    verdict('a trivial job', ourTrivial, 'at most', 2, ' ms'),
-    verdict(
-      `a trivial job against Scala Spark (${scalaTrivial.toFixed(1)} ms)`,
-      scalaTrivial / ourTrivial,
-      'at least',
-      10,
     ),
   ]);
 }

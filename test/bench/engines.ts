@@ -27,10 +27,10 @@ export function checksumOf(folder) {
 
 /** Gives a function that runs a job several times in one process. */
 function engine(command, args, env) {
-  return async (job, runs) => {
+  return async (job, runs, sampleMemory = true) => {
     const output = mkdtempSync(join(CACHE, 'output-'));
     try {
-      const run = await measure(command, [...args, job, DATA, output, String(runs)], { env });
+      const run = await measure(command, [...args, job, DATA, output, String(runs)], { env, sampleMemory });
       const results = [...run.stdout.matchAll(/^RESULT (.*)$/gm)].map(([, fields]) =>
         fields.trim().split(' ').map(Number),
       );
