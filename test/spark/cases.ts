@@ -150,7 +150,7 @@ export const CASES = [
 
   ['words.distinct()', d => d.words().distinct(), ANY_ORDER],
   ['doubles.distinct(5)', d => d.doubles().distinct(5), ANY_ORDER],
-  ['placed.distinct()', d => d.placed().distinct(), 'any ids'],
+  ['placed.distinct()', d => d.placed().distinct(), 'any order, any ids'],
   ['pairs.distinct(2)', d => d.pairs().distinct(2), ANY_LAYOUT],
   ['nums.intersection(others)', d => d.nums().intersection(d.others()), ANY_ORDER],
   ['nums.intersection(others, 5)', d => d.nums().intersection(d.others(), 5), ANY_ORDER],

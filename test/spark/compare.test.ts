@@ -79,8 +79,8 @@ function comparable(answer, freedom) {
   };
   return {
     ...plain,
-    layout: layouts[freedom] ?? plain.layout,
-    lineage: comparableLineage(plain.lineage, freedom !== 'any ids'),
+    layout: layouts[freedom?.split(',')[0]] ?? plain.layout,
+    lineage: comparableLineage(plain.lineage, !freedom?.includes('any ids')),
   };
 }
 
