@@ -74,6 +74,10 @@ test('holes, match results, errors, dictionaries and URLs keep what makes them s
   expect([back[4].searchParams.get('b'), String(back[5])]).toEqual(['1', '/a/giu']);
 });
 
+test('a match keeps its groups among records that did not match', () => {
+  expect(roundTrip([null, /(?<letter>b)/.exec('ab'), null])[1].groups.letter).toBe('b');
+});
+
 test('damaged bytes give a clear error or some records, and never anything else', () => {
   let refused = 0;
   const damage = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 4 });

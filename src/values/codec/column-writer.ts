@@ -109,6 +109,8 @@ class ColumnWriter {
 
   private arrays(values: readonly unknown[], depth: number): boolean {
     const width = (values[0] as unknown[]).length;
+    // The probed records may have had `null` here, as when a pattern does not match every line.
+    if (width <= PROBED_OBJECTS && Reflect.ownKeys(values[0] as object).length !== width + 1) return false;
     let sameWidth = true;
     for (let i = 0; i < values.length; i++) {
       const value = values[i];
