@@ -1,18 +1,6 @@
-import { writeSync } from 'node:fs';
+import { writeFully } from '../io/frames';
 import { codeOf } from '../support/errors';
 import { ExitCode } from '../support/exit';
-
-function writeAll(descriptor: number, bytes: Uint8Array): void {
-  for (let written = 0; written < bytes.length;) {
-    try {
-      written += writeSync(descriptor, bytes, written);
-    } catch (error) {
-      if (codeOf(error) !== 'EAGAIN' && codeOf(error) !== 'EINTR') throw error;
-      // Another process has made the shared pipe non-blocking, and it is full.
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
-}
 
 type Callback = (error: null) => void;
 const callsOwed = new Map<Callback, number>();
@@ -46,7 +34,7 @@ export function prepareStandardStreams(): void {
       const encoding = typeof rest[0] === 'string' ? (rest[0] as BufferEncoding) : 'utf8';
       const bytes = ArrayBuffer.isView(chunk) ? chunk : Buffer.from(chunk, encoding);
       try {
-        writeAll(stream.fd, bytes);
+        writeFully(stream.fd, bytes);
       } catch (error) {
         if (stream === process.stdout) endAfterFailedWrite(error);
       }
