@@ -18,7 +18,16 @@ module.exports = {
       testMatch: ['<rootDir>/test/**/*.test.ts'],
       testPathIgnorePatterns: ['/test/(spark|browser)/'],
     },
-    { ...common, displayName: 'spark', testMatch: ['<rootDir>/test/spark/**/*.test.ts'] },
+    { ...common, displayName: 'spark', testMatch: ['<rootDir>/test/spark/*.test.ts'] },
+    {
+      ...common,
+      displayName: 'standalone',
+      testMatch: ['<rootDir>/test/{api,closure,io,spark/standalone}/*.test.ts'],
+      testPathIgnorePatterns: ['/types.test.ts'],
+      globals: { ON_CLUSTER: true },
+      globalSetup: '<rootDir>/test/spark/standalone/start.ts',
+      globalTeardown: '<rootDir>/test/spark/standalone/stop.ts',
+    },
     { ...common, displayName: 'browser', testMatch: ['<rootDir>/test/browser/**/*.test.ts'] },
   ],
 };

@@ -4,7 +4,7 @@ export { SparkConf } from './api/conf';
 export { SparkContext } from './api/context';
 export type { FutureAction } from './api/engine';
 export type { Stats } from './api/ops/numbers';
-export type { SaveOptions } from './api/ops/saving';
+export type { HadoopSaveOptions, SaveOptions } from './api/ops/saving';
 export { HashPartitioner, Partitioner, type PartitionerLike, RangePartitioner } from './api/partitioner';
 export { RDD } from './api/rdd';
 export { SparkSession } from './api/session';

@@ -1,13 +1,18 @@
-import { mkdirSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { localPath } from '../io/input-paths';
+import { folderSystemOf, isOwnS3 } from '../io/file-systems';
+import { partName } from '../io/output';
+import { childPath, resolvePath } from '../io/paths';
+import type { Operation, SourceData } from '../plan/nodes';
 import { messageOf, SparkError } from '../support/errors';
-import { lazy } from '../support/lazy';
+import type { CallSite } from '../support/stack';
+import { stepped } from './derive';
 import type { Engine } from './engine';
-import { Lineage } from './lineage';
+import { type Definition, Lineage } from './lineage';
 import { save } from './save';
+import { StorageLevel } from './storage-level';
 
-const parts = lazy(() => require('../io/part-writer') as typeof import('../io/part-writer'));
+const LOCAL = 'LocalCheckpointRDD';
 
 function removing(folder: string): () => void {
   return () => rmSync(folder, { recursive: true, force: true });
@@ -23,9 +28,10 @@ export class Checkpoints {
   }
 
   setDirectory(path: string): void {
-    const directory = join(localPath(path, process.cwd()), crypto.randomUUID());
+    const directory = childPath(resolvePath(path, this.engine.backend.home), crypto.randomUUID());
+    const files = isOwnS3(directory) ? undefined : folderSystemOf(directory);
     try {
-      mkdirSync(directory, { recursive: true });
+      files?.createFolders(directory);
     } catch (cause) {
       throw new SparkError(
         'OUTPUT_REFUSED',
@@ -43,7 +49,7 @@ export class Checkpoints {
       );
     }
     lineage.checkpoint ??= {
-      folder: join(this.directory, `rdd-${lineage.id}`),
+      folder: childPath(this.directory, `rdd-${lineage.id}`),
       className: 'ReliableCheckpointRDD',
       isWritten: false,
     };
@@ -51,7 +57,7 @@ export class Checkpoints {
 
   requestLocal(lineage: Lineage): void {
     const folder = join(this.engine.backend.scratch, `checkpoint${lineage.id}`);
-    lineage.checkpoint ??= { folder, className: 'LocalCheckpointRDD', isWritten: false };
+    lineage.checkpoint ??= { folder, className: LOCAL, isWritten: false };
     lineage.handles.push(this.engine.cleaner.track(removing(folder)));
   }
 
@@ -59,33 +65,51 @@ export class Checkpoints {
     const checkpoint = lineage.checkpoint!;
     if (checkpoint.isWritten || this.writing.has(lineage)) return;
     const { folder, className } = checkpoint;
+    const site = { ...lineage.site, operation: 'checkpoint' };
     this.writing.add(lineage);
     try {
-      save(lineage, {
-        path: folder,
-        format: 'object',
-        gzip: false,
-        overwrite: true,
-        site: { ...lineage.site, operation: 'checkpoint' },
-      });
+      // Spark's executors share no scratch folder.
+      const staysInSpark = className === LOCAL && this.engine.backend.isSpark;
+      lineage.replaceParents(
+        staysInSpark ? copyToExecutors(lineage, site) : copyToFolder(lineage, folder, className, site),
+      );
     } finally {
       this.writing.delete(lineage);
     }
-    lineage.replaceParents(savedRecords(this.engine, className, folder, lineage.layout.numPartitions));
     checkpoint.isWritten = true;
   }
 }
 
 /** A function of its own, so that its closures keep nothing of the old lineage. */
-function savedRecords(engine: Engine, className: string, folder: string, numPartitions: number): Lineage {
-  const sourceData = Array.from({ length: numPartitions }, (_, i) => [
-    { path: join(folder, parts().partName(i, false)), start: 0, end: Infinity },
+function sourceOf(
+  className: string,
+  numPartitions: number,
+  operation: Operation,
+  sourceData?: SourceData[],
+): Definition {
+  const layout = { numPartitions, edges: [], sourceData, operation: () => operation };
+  return { className, inputs: [], layout: () => layout };
+}
+
+function copyToFolder(lineage: Lineage, folder: string, className: string, site: CallSite): Lineage {
+  save(lineage, { path: folder, format: 'object', gzip: false, overwrite: true, site });
+  const { numPartitions } = lineage.layout;
+  const parts = Array.from({ length: numPartitions }, (_, i) => [
+    { path: childPath(folder, partName(i, false)), start: 0, end: Infinity },
   ]);
-  const layout = {
-    numPartitions,
-    edges: [],
-    sourceData,
-    operation: () => ({ kind: 'files', format: { kind: 'object' } }) as const,
-  };
-  return new Lineage(engine, { className, inputs: [], layout: () => layout });
+  return new Lineage(
+    lineage.engine,
+    sourceOf(className, numPartitions, { kind: 'files', format: { kind: 'object' } }, parts),
+  );
+}
+
+/** The copy is blocks on the executors' disks. */
+function copyToExecutors(lineage: Lineage, site: CallSite): Lineage {
+  const { engine } = lineage;
+  const copy = new Lineage(engine, stepped(lineage, { kind: 'identity' }));
+  copy.level = StorageLevel.DISK_ONLY;
+  copy.handles.push(engine.hold({ rdds: [copy.id] }));
+  engine.run({ lineage: copy, site, action: { kind: 'count' } });
+  copy.redefine(sourceOf(LOCAL, lineage.layout.numPartitions, { kind: 'lost' }));
+  return copy;
 }

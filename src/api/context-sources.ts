@@ -17,10 +17,10 @@ export abstract class ContextSources {
   /** @internal */
   abstract readonly engine: Engine;
 
-  /** The number of partitions for `parallelize` and `range`: `spark.default.parallelism`, or else one for each executor. */
+  /** The number of partitions for `parallelize` and `range`: `spark.default.parallelism`, or else one for each core of the executors. */
   get defaultParallelism(): number {
-    const { settings } = this.engine;
-    return settingValue(settings, 'spark.default.parallelism') ?? settingValue(settings, 'spark.master').executors;
+    const { settings, backend } = this.engine;
+    return settingValue(settings, 'spark.default.parallelism') ?? backend.parallelism;
   }
 
   /** The least number of partitions for files: `defaultParallelism`, but at most 2. */

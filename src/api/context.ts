@@ -1,13 +1,13 @@
 import { inspect } from 'node:util';
+import { addedFilesIn } from '../backends/scratch';
 import { TRAVEL } from '../closure/travel';
 import { currentTask } from '../executor/task';
-import { localPath } from '../io/input-paths';
+import { resolvePath } from '../io/paths';
 import { SETTINGS } from '../settings/catalog';
 import { LOG_LEVELS, type LogLevel, parseLogLevel } from '../settings/log-level';
 import { settingValue } from '../settings/settings';
 import { SparkError } from '../support/errors';
 import { VERSION } from '../support/installation';
-import { formatBytes } from '../support/text';
 import { Untravelable } from '../values/codec/graph-writer';
 import type { Accumulator } from './accumulator';
 import type { Broadcast } from './broadcast';
@@ -19,7 +19,7 @@ import { ContextSources } from './context-sources';
 import { Engine } from './engine';
 import type { RDD } from './rdd';
 import { createAccumulator, createBroadcast } from './shared-variables';
-import { addFile, useScratchForFiles } from './spark-files';
+import { addFile, keepAddedFilesIn } from './spark-files';
 
 /** What `+` starts from, for the types that `accumulator` can add by itself. */
 const NEUTRAL: Partial<Record<string, unknown>> = { number: 0, bigint: 0n, string: '' };
@@ -62,7 +62,7 @@ export class SparkContext extends ContextSources {
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- the one running context
     active = this;
     process.once('exit', stopActive);
-    useScratchForFiles(this.engine.backend.scratch);
+    keepAddedFilesIn(addedFilesIn(this.engine.backend.scratch));
     try {
       for (const path of settingValue(this.engine.settings, 'spark.files') ?? []) this.addFile(path);
     } catch (error) {
@@ -101,14 +101,14 @@ export class SparkContext extends ContextSources {
     return this.engine.settings.get('spark.app.name')!;
   }
 
-  /** `local-` and the time at which it started. */
+  /** `local-` and the time at which it started, or the id that the cluster gave it. */
   get applicationId(): string {
-    return this.engine.applicationId;
+    return this.engine.backend.applicationId;
   }
 
-  /** The address of the web UI, if that is on. */
+  /** The address of the web UI, if that is on. On Apache Spark it is Spark's own. */
   get uiWebUrl(): string | undefined {
-    return settingValue(this.engine.settings, 'spark.ui.enabled') ? this.engine.backend.status().uiUrl : undefined;
+    return this.engine.backend.uiUrl;
   }
 
   /** Whether `stop` has been called. */
@@ -159,10 +159,7 @@ export class SparkContext extends ContextSources {
     return [
       `tspark ${VERSION}, ${this.appName} (${this.applicationId})${this.isStopped ? ', stopped' : ''}`,
       `Master: ${this.master}`,
-      ...section(
-        'Executors',
-        executors.map(({ id, pid }) => `${id}: pid ${pid}, ${formatBytes(this.engine.executorMemory)}`),
-      ),
+      ...section('Executors', executors),
       ...section('Settings', this.getConf().toDebugString().split('\n')),
       ...section('Persisted RDDs', [...this.getPersistentRDDs().values()].map(describe)),
     ].join('\n');
@@ -180,7 +177,7 @@ export class SparkContext extends ContextSources {
     if (active !== this) return;
     active = undefined;
     process.off('exit', stopActive);
-    useScratchForFiles(undefined);
+    keepAddedFilesIn(undefined);
     this.persisted.clear();
     this.engine.stop();
   }
@@ -296,7 +293,7 @@ export class SparkContext extends ContextSources {
    */
   addFile(path: string): void {
     this.engine.checkRunning();
-    addFile(localPath(checkString('The path', path), process.cwd()));
+    this.engine.backend.shareFile(addFile(resolvePath(checkString('The path', path), process.cwd())));
   }
 
   /** @internal Gives the handle that keeps its blocks. */

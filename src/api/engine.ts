@@ -1,4 +1,3 @@
-import { totalmem } from 'node:os';
 import type { Backend, JobReport } from '../backends/backend';
 import { LocalBackend } from '../backends/local/local-backend';
 import { decodeRecords } from '../closure/records';
@@ -6,9 +5,10 @@ import type { Cargo } from '../closure/travel';
 import type { Release } from '../executor/protocol';
 import { Logger } from '../monitor/logger';
 import type { Action, Job } from '../plan/nodes';
-import { doubtsAbout, type Entries, launchSettings, modulePaths, settingValue } from '../settings/settings';
+import { doubtsAbout, type Entries, launchSettings, settingValue, usesSpark } from '../settings/settings';
 import { SparkError } from '../support/errors';
 import { interruptibly, withCleanup } from '../support/interrupts';
+import { lazy } from '../support/lazy';
 import { type CallSite, currentCallSite } from '../support/stack';
 import { Cleaner, type Handle } from './cleaner';
 import { errorFor } from './job-errors';
@@ -33,21 +33,15 @@ export interface FutureAction<T> extends Promise<T> {
   cancel(): void;
 }
 
-const MEBIBYTE = 2 ** 20;
-
-/** The executors and the driver get equal shares of most of the machine, or of its container. */
-function fairShareOfMemory(executors: number): number {
-  const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  return Math.max(64, Math.floor((available * 0.6) / (executors + 1) / MEBIBYTE)) * MEBIBYTE;
-}
+const spark = lazy(
+  () => require('../backends/spark/spark-backend') as typeof import('../backends/spark/spark-backend'),
+);
 
 /** What stands behind a `SparkContext`: it numbers things, turns actions into jobs, and owns the backend. */
 export class Engine {
   readonly backend: Backend;
   readonly logger: Logger;
   readonly cleaner = new Cleaner();
-  readonly applicationId = `local-${Date.now()}`;
-  readonly executorMemory: number;
   /** Takes in a task's update, by accumulator id. */
   readonly accumulators = new Map<number, (update: unknown) => void>();
   /** Told of each RDD that a finished job needed, if it is waiting for a checkpoint. */
@@ -65,18 +59,10 @@ export class Engine {
       settingValue(settings, 'spark.log.level'),
       settingValue(settings, 'spark.tspark.log.format'),
     );
-    this.executorMemory =
-      settingValue(settings, 'spark.executor.memory') ??
-      fairShareOfMemory(settingValue(settings, 'spark.master').executors);
-    const limits = {
-      memoryBytes: this.executorMemory,
-      maxRecordBytes: settingValue(settings, 'spark.tspark.maxRecordSize'),
-      modules: modulePaths(settings),
-    };
-    this.backend = new LocalBackend(settings, this.applicationId, limits, this.logger);
+    this.backend = new (usesSpark(settings) ? spark().SparkBackend : LocalBackend)(settings, this.logger);
     // The command has already warned about its own.
-    for (const doubt of doubtsAbout(new Map([...settings].filter(([key]) => !launchSettings().has(key)))))
-      this.warnOnce(doubt);
+    const setInCode = [...settings.keys()].filter(key => !launchSettings().has(key));
+    for (const doubt of doubtsAbout(settings, setInCode)) this.warnOnce(doubt);
   }
 
   nextId(kind: keyof Engine['counts']): number {

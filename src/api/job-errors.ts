@@ -36,6 +36,8 @@ export function errorFor(failure: JobFailure, job: Job, maxResultSize: number): 
         'JOB_CANCELLED',
         `Job ${job.id} (${describeSite(job.site)}) was cancelled: ${failure.reason}.`,
       );
+    case 'spark':
+      return new SparkError('JOB_FAILED', failure.message);
     case 'internal':
       return new SparkError('JOB_FAILED', `The scheduler crashed, which is a bug in tspark: ${failure.message}`);
     case 'resultTooLarge': {

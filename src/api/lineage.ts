@@ -72,6 +72,10 @@ export function mergeClasses(lists: readonly (readonly ClassSnapshot[])[]): read
   return [...new Map(oldestFirst.map(snapshot => [snapshot.id, snapshot])).values()];
 }
 
+function cargoOf(classes: readonly ClassSnapshot[]): Cargo {
+  return { classes: () => classes };
+}
+
 /** An RDD's place in the graph, without its methods. Nothing about it is worked out until it is needed. */
 export class Lineage {
   readonly id: number;
@@ -89,9 +93,10 @@ export class Lineage {
   constructor(
     readonly engine: Engine,
     public definition: Definition,
+    id?: number,
   ) {
     engine.checkRunning();
-    this.id = engine.nextRddId();
+    this.id = id ?? engine.nextRddId();
     this.site = definition.site ?? currentCallSite();
   }
 
@@ -114,7 +119,12 @@ export class Lineage {
     const { numPartitions, partitioning, className } = this.layout;
     const operation = (): Operation => ({ kind: 'step', step: { kind: 'identity' } });
     const layout = { numPartitions, partitioning, className, edges: [{ parent: source }], operation };
-    this.definition = { ...this.definition, inputs: [source], cargo: [], layout: () => layout };
+    this.redefine({ ...this.definition, inputs: [source], layout: () => layout });
+  }
+
+  /** Its persisted blocks name the user's classes without holding them, so those are all that it keeps. */
+  redefine(definition: Definition): void {
+    this.definition = { ...definition, cargo: [cargoOf(this.fixed?.classes ?? [])] };
     this.resolved = this.fixed = undefined;
   }
 

@@ -166,7 +166,7 @@ export class RDDBase {
   }
 
   /**
-   * Like `checkpoint`, but needs no directory: it persists the RDD, and keeps a copy in the scratch folder.
+   * Like `checkpoint`, but needs no directory: it persists the RDD, and keeps a copy on the executors' disks.
    * @example
    * const cut = sc.range(3).localCheckpoint()
    * cut.count()

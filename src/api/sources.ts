@@ -1,7 +1,7 @@
 // The definitions of the RDDs that have no parent.
 import type { Cargo } from '../closure/travel';
 import { encodingNamed } from '../io/decoding';
-import type { CsvOptions, FileFormat, TextFileOptions } from '../io/formats';
+import type { CsvOptions, FileFormat, FileSplit, TextFileOptions } from '../io/formats';
 import { listInputFiles, RECURSIVE_SETTING } from '../io/input-paths';
 import type { Encoded, Operation, SourceData } from '../plan/nodes';
 import { sliceStart } from '../plan/partitions';
@@ -11,7 +11,7 @@ import { estimateItems } from '../values/size';
 import { capturing } from './captures';
 import { badArgument, checkString, checkWhole } from './checks';
 import type { Engine } from './engine';
-import type { Definition, Layout } from './lineage';
+import { type Definition, type Layout, Lineage } from './lineage';
 
 const splitting = lazy(() => require('../io/splits') as typeof import('../io/splits'));
 
@@ -71,6 +71,18 @@ function checkFormat({ encoding, lineSep, mode, sep, skipRows, header }: TextFil
     throw badArgument('header', header, 'true, false or distinct column names');
 }
 
+/** A task for each file, so that the files do not pass through the driver. */
+function findCsvCuts(engine: Engine, files: readonly FileSplit[], csv: CsvOptions): number[][] {
+  const layout = sourceLayout(
+    { kind: 'files', format: { kind: 'csvCuts', csv } },
+    files.length,
+    files.map(file => [file]),
+  );
+  // It takes no id, so that the user's RDDs are numbered as in Spark.
+  const lineage = new Lineage(engine, fixedSource('HadoopRDD', layout), -1);
+  return engine.run<number[]>({ lineage, action: { kind: 'collect' } }).map(([cuts]) => cuts);
+}
+
 /** The files are listed only when the partitions are needed. */
 export function fileSource(
   engine: Engine,
@@ -83,13 +95,14 @@ export function fileSource(
   if (!Array.isArray(paths) || !paths.every(each => typeof each === 'string'))
     throw badArgument('The path', path, 'a string or an array of strings');
   checkFormat(format as CsvOptions);
-  const [copiedPaths, copiedFormat, cwd] = [[...paths], structuredClone(format), process.cwd()];
+  const [copiedPaths, copiedFormat, home] = [[...paths], structuredClone(format), engine.backend.home];
   const layout = (): Layout => {
-    const files = listInputFiles(copiedPaths, cwd, settingValue(engine.settings, RECURSIVE_SETTING));
+    const files = listInputFiles(copiedPaths, home, settingValue(engine.settings, RECURSIVE_SETTING));
     // Tasks read the same bytes again, and give the warnings.
     const context = {
       maxRecordBytes: settingValue(engine.settings, 'spark.tspark.maxRecordSize'),
       warn: (): void => {},
+      findCsvCuts: (large: readonly FileSplit[]) => findCsvCuts(engine, large, copiedFormat as CsvOptions),
     };
     const splits = splitting().planSplits(files, copiedFormat, minPartitions, context);
     return sourceLayout({ kind: 'files', format: copiedFormat }, splits.length, splits);

@@ -1,30 +1,53 @@
-import { cpSync, existsSync, readFileSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { closeSync, cpSync, existsSync, mkdirSync, openSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { currentTask } from '../executor/task';
+import { storedChunks } from '../io/file-bytes';
+import { fileSystemOf } from '../io/file-systems';
+import { writeFully } from '../io/frames';
+import { childPath, nameOf, schemeOf } from '../io/paths';
 import { SparkError } from '../support/errors';
 
-let driverScratch: string | undefined;
-
-function addedPath(scratch: string, name: string): string {
-  return join(scratch, 'files', name);
-}
+let driverFolder: string | undefined;
 
 /** @internal */
-export function useScratchForFiles(scratch: string | undefined): void {
-  driverScratch = scratch;
+export function keepAddedFilesIn(folder: string | undefined): void {
+  driverFolder = folder;
 }
 
-/** @internal Takes a copy, so that tasks see the file as it is now. */
-export function addFile(path: string): void {
-  if (!existsSync(path)) throw new SparkError('PATH_NOT_FOUND', `Cannot add ${path}: it does not exist.`);
-  const copy = addedPath(driverScratch!, basename(path));
-  if (existsSync(copy) && statSync(copy).isFile() && !readFileSync(copy).equals(readFileSync(path))) {
-    throw new SparkError(
-      'BAD_ARGUMENT',
-      `Another file named ${basename(path)} has already been added. Rename one of them.`,
-    );
+function download(path: string, copy: string): void {
+  const files = fileSystemOf(path);
+  if (files.stat(path)?.kind === 'folder') {
+    mkdirSync(copy);
+    return files.list(path).forEach(({ name }) => download(childPath(path, name), join(copy, name)));
   }
-  cpSync(path, copy, { recursive: true, dereference: true });
+  const descriptor = openSync(copy, 'w');
+  try {
+    for (const chunk of storedChunks(path)) writeFully(descriptor, chunk);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function addLocal(source: string, name: string): string {
+  const copy = join(driverFolder!, name);
+  if (existsSync(copy) && statSync(copy).isFile() && !readFileSync(copy).equals(readFileSync(source)))
+    throw new SparkError('BAD_ARGUMENT', `Another file named ${name} has already been added. Rename one of them.`);
+  cpSync(source, copy, { recursive: true, dereference: true });
+  return copy;
+}
+
+/** @internal Takes a copy, so that tasks see the file as it is now, and gives its path. */
+export function addFile(path: string): string {
+  if ((fileSystemOf(path).stat(path)?.kind ?? 'brokenLink') === 'brokenLink')
+    throw new SparkError('PATH_NOT_FOUND', `Cannot add ${path}: it does not exist.`);
+  if (schemeOf(path) === undefined) return addLocal(path, nameOf(path));
+  const downloaded = `${driverFolder}-download`;
+  try {
+    download(path, downloaded);
+    return addLocal(downloaded, nameOf(path));
+  } finally {
+    rmSync(downloaded, { recursive: true, force: true });
+  }
 }
 
 /** Finds the files given to `sc.addFile` or `--files`. */
@@ -40,8 +63,8 @@ export class SparkFiles {
    * // => 'the'
    */
   static get(name: string): string {
-    const scratch = currentTask()?.services.config.scratch ?? driverScratch;
-    if (scratch === undefined) throw new SparkError('CONTEXT_STOPPED', 'SparkFiles.get needs a running SparkContext.');
-    return addedPath(scratch, name);
+    const folder = currentTask()?.services.config.addedFiles ?? driverFolder;
+    if (folder === undefined) throw new SparkError('CONTEXT_STOPPED', 'SparkFiles.get needs a running SparkContext.');
+    return join(folder, name);
   }
 }

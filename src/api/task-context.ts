@@ -18,6 +18,6 @@ export class TaskContext {
   static get(): TaskContext {
     const spec = currentTask()?.spec;
     // Typed for use in tasks, where it is always there.
-    return (spec && new TaskContext(spec.partition, spec.stageId, spec.attempt))!;
+    return (spec && new TaskContext(spec.taskPartition ?? spec.partition, spec.stageId, spec.attempt))!;
   }
 }

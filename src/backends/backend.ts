@@ -14,7 +14,13 @@ export type JobFailure =
     }
   | { readonly kind: 'resultTooLarge' }
   | { readonly kind: 'cancelled'; readonly reason: string }
+  /** Apache Spark's own, as a whole message. */
+  | { readonly kind: 'spark'; readonly message: string }
   | { readonly kind: 'internal'; readonly message: string };
+
+export function outcomeOf(failure: JobFailure | undefined): JobOutcome {
+  return !failure ? 'succeeded' : failure.kind === 'cancelled' ? 'cancelled' : 'failed';
+}
 
 export interface JobReport {
   readonly failure?: JobFailure;
@@ -23,12 +29,6 @@ export interface JobReport {
   /** One batch of updates for each task that succeeded, however often it ran. */
   readonly accumulators: readonly Encoded[];
   readonly warnings: Warnings;
-}
-
-export interface ExecutorStatus {
-  readonly id: number;
-  readonly pid: number;
-  readonly busy: boolean;
 }
 
 export interface JobStatus {
@@ -42,7 +42,8 @@ export interface JobStatus {
 }
 
 export interface BackendStatus {
-  readonly executors: readonly ExecutorStatus[];
+  /** A line for each. */
+  readonly executors: readonly string[];
   /** By RDD id. */
   readonly cached: ReadonlyMap<number, CachedSize>;
   readonly jobs: readonly JobStatus[];
@@ -51,7 +52,14 @@ export interface BackendStatus {
 
 /** Whatever runs jobs for a context. */
 export interface Backend {
-  /** A private folder that every executor can read. It is removed on `stop`. */
+  readonly isSpark: boolean;
+  readonly applicationId: string;
+  readonly uiUrl: string | undefined;
+  /** How many tasks can run at once. */
+  readonly parallelism: number;
+  /** Where a relative path starts from. */
+  readonly home: string;
+  /** The driver's private folder. It is removed on `stop`. */
   readonly scratch: string;
   /** Blocks until the job has ended. */
   run(job: Job): JobReport;
@@ -60,6 +68,8 @@ export interface Backend {
   cancel(reason: string, jobId?: number, wait?: boolean): void;
   /** Makes a value available to tasks. Gives the copy of its bytes that it keeps. */
   broadcast(id: number, bytes: Encoded): Encoded;
+  /** Makes the driver's copy of an added file available to tasks. */
+  shareFile(copy: string): void;
   release(release: Release): void;
   setLogLevel(level: LogLevel): void;
   status(): BackendStatus;

@@ -4,9 +4,9 @@ import { VERSION } from '../support/installation';
 import { nearest } from '../support/text';
 import { usageError } from './usage';
 
-/** The flags that just set a key. Those without a description only matter to a JVM, and are left out of `--help`. */
+/** The flags that just set a key. Those without a description are rare, and left out of `--help`. */
 export const SETTING_FLAGS: readonly (readonly [flags: string, key: SettingKey, description?: string])[] = [
-  ['--master <url>', 'spark.master', 'local, local[n], local[*] (the default) or local[n,f]'],
+  ['--master <url>', 'spark.master', 'local[*] (the default), local[n], local[n,f], spark://…, yarn or k8s://…'],
   ['--deploy-mode <mode>', 'spark.submit.deployMode', 'client (the default) or cluster'],
   ['--name <name>', 'spark.app.name', "the application's name"],
   ['--files <paths>', 'spark.files', 'files for tasks to find with SparkFiles.get, separated by commas'],
@@ -15,21 +15,21 @@ export const SETTING_FLAGS: readonly (readonly [flags: string, key: SettingKey, 
   ['--driver-memory <size>', 'spark.driver.memory', "the driver's heap"],
   ['--driver-node-options <flags>', 'spark.tspark.driver.nodeOptions', 'flags for the Node that runs the driver'],
   ['--log-level <level>', 'spark.log.level', 'ALL, TRACE, DEBUG, INFO, WARN, ERROR, FATAL or OFF'],
-  ['--driver-cores <n>', 'spark.driver.cores', 'ignored by a local master'],
-  ['--executor-cores <n>', 'spark.executor.cores', 'ignored by a local master'],
-  ['--num-executors <n>', 'spark.executor.instances', 'ignored by a local master: use local[n]'],
-  ['--jars <paths>', 'spark.jars', 'ignored by a local master'],
-  ['--driver-java-options <flags>', 'spark.driver.extraJavaOptions', 'ignored by a local master'],
+  ['--driver-cores <n>', 'spark.driver.cores', "on a cluster, the driver's cores in cluster mode"],
+  ['--executor-cores <n>', 'spark.executor.cores', "on a cluster, each executor's cores"],
+  ['--num-executors <n>', 'spark.executor.instances', 'on YARN and Kubernetes, how many executors'],
+  ['--jars <paths>', 'spark.jars', 'on a cluster, jars for the JVMs'],
+  ['--driver-java-options <flags>', 'spark.driver.extraJavaOptions', "on a cluster, flags for the driver's JVM"],
   ['--driver-class-path <path>', 'spark.driver.extraClassPath'],
   ['--driver-library-path <path>', 'spark.driver.extraLibraryPath'],
   ['--supervise', 'spark.driver.supervise'],
-  ['--total-executor-cores <n>', 'spark.cores.max'],
+  ['--total-executor-cores <n>', 'spark.cores.max', 'on a standalone cluster, the cores of all executors'],
   ['--archives <paths>', 'spark.archives'],
   ['--py-files <paths>', 'spark.submit.pyFiles'],
-  ['--packages <list>', 'spark.jars.packages'],
+  ['--packages <list>', 'spark.jars.packages', 'on a cluster, Maven coordinates of jars for the JVMs'],
   ['--exclude-packages <list>', 'spark.jars.excludes'],
   ['--repositories <list>', 'spark.jars.repositories'],
-  ['--queue <name>', 'spark.yarn.queue'],
+  ['--queue <name>', 'spark.yarn.queue', 'on YARN, the queue'],
   ['--principal <name>', 'spark.kerberos.principal'],
   ['--keytab <path>', 'spark.kerberos.keytab'],
 ];

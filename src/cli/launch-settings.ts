@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { schemeOf } from '../io/paths';
 import { TextSource, wholeFile } from '../io/text-source';
 import { parseProperties } from '../settings/properties';
 import { checkSetting, type Entries, settingValue } from '../settings/settings';
@@ -56,7 +57,10 @@ export function resolveSettings(flags: CommonFlags, defaults: Readonly<Record<st
 
   for (const [key, value] of entries) checkSetting(key, value, origins.get(key));
   for (const key of ['spark.files', 'spark.tspark.modules'] as const) {
-    const missing = settingValue(entries, key)?.find(path => !existsSync(path.replace(/^file:(\/\/)?/, '')));
+    const isFetched = (path: string): boolean => key === 'spark.files' && schemeOf(path) !== undefined;
+    const missing = settingValue(entries, key)?.find(
+      path => !isFetched(path) && !existsSync(path.replace(/^file:(\/\/)?/, '')),
+    );
     if (missing) throw usageError(`${resolve(missing)}, given in ${origins.get(key)}, does not exist.`);
   }
   return { entries, warnings: [...warnings] };

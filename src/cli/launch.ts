@@ -46,8 +46,20 @@ function relaunch(flags: readonly string[]): void {
   );
 }
 
+/** Says what there is to say about the settings. */
+export function announce({ entries, warnings }: LaunchSettings, flags: CommonFlags): Logger {
+  const lines = redacted(entries).map(entry => `  ${entry.join('=')}\n`);
+  if (flags.verbose) process.stderr.write(`Settings:\n${lines.join('')}`);
+  const logger = new Logger(settingValue(entries, 'spark.log.level'), settingValue(entries, 'spark.tspark.log.format'));
+  const flagsByKey = new Map([...flags.settings].map(([flag, [key]]) => [key as string, flag]));
+  const doubts = doubtsAbout(entries, entries.keys(), flagsByKey);
+  for (const warning of [...warnings, ...doubts]) logger.log('WARN', 'Launcher', warning);
+  return logger;
+}
+
 /** Readies this process to be the driver. Gives `false` if another process has taken that over. */
-export function becomeDriver({ entries, warnings }: LaunchSettings, flags: CommonFlags): boolean {
+export function becomeDriver(settings: LaunchSettings, flags: CommonFlags): boolean {
+  const { entries } = settings;
   const launcherPid = Number(process.env[LAUNCHER]);
   delete process.env[LAUNCHER];
   if (launcherPid) {
@@ -59,14 +71,6 @@ export function becomeDriver({ entries, warnings }: LaunchSettings, flags: Commo
   setLaunchSettings(entries);
   prepareStandardStreams();
   installRequireHooks(modulePaths(entries));
-  if (flags.verbose)
-    process.stderr.write(
-      `Settings:\n${redacted(entries)
-        .map(entry => `  ${entry.join('=')}\n`)
-        .join('')}`,
-    );
-  const logger = new Logger(settingValue(entries, 'spark.log.level'), settingValue(entries, 'spark.tspark.log.format'));
-  const flagsByKey = new Map([...flags.settings].map(([flag, [key]]) => [key as string, flag]));
-  for (const warning of [...warnings, ...doubtsAbout(entries, flagsByKey)]) logger.log('WARN', 'Launcher', warning);
+  announce(settings, flags);
   return true;
 }

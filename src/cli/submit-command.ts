@@ -27,17 +27,16 @@ function start(): void {
     'spark.app.name': flags.class ?? basename(app),
     'spark.log.level': 'INFO',
   });
-  if (settingValue(settings.entries, 'spark.submit.deployMode') === 'cluster') {
-    throw usageError('Cluster deploy mode is not compatible with a local master. Use --deploy-mode client.');
-  }
-  if (becomeDriver(settings, flags))
-    runProgram({
-      command: NAME,
-      file: resolve(app),
-      args,
-      className: flags.class,
-      modules: modulePaths(settings.entries),
-    });
+  const program = {
+    command: NAME,
+    file: resolve(app),
+    args,
+    className: flags.class,
+    modules: modulePaths(settings.entries),
+  };
+  if (settingValue(settings.entries, 'spark.submit.deployMode') === 'cluster')
+    (require('./cluster-submit') as typeof import('./cluster-submit')).submitToCluster(program, settings, flags);
+  else if (becomeDriver(settings, flags)) runProgram(program);
 }
 
 export function main(): void {

@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path';
 import { promisify } from 'node:util';
 import { isPackageFile } from '../support/installation';
 import { ByteWriter } from '../values/codec/bytes';
@@ -5,6 +6,7 @@ import { type CodeWriter, type Contents, GraphWriter, Untravelable } from '../va
 import type { AnyFunction, Fields } from '../values/kinds';
 import { classIdOf, knownClassId } from './class-registry';
 import { Recipe } from './closure';
+import { codeWatcher } from './code-use';
 import { analyseSource } from './function-source';
 import { type FunctionInternals, inspectFunction, knownScriptFile, scriptFile } from './inspector';
 import { checkCopyable, CREATE_IN_TASK, isNative, rebuildOfBuiltin } from './instances';
@@ -28,6 +30,7 @@ export interface CodeWriterOptions {
 }
 
 function writeReference({ module, path }: Reference, graph: GraphWriter): void {
+  if (isAbsolute(module)) codeWatcher()?.usesFile(module);
   graph.name(module);
   graph.out.count(path.length);
   for (const key of path) graph.value(key);
@@ -95,6 +98,7 @@ export class ClosureWriter implements CodeWriter {
 
   private byCall({ file, name, args, cargo }: Rebuild): Writing {
     if (cargo) this.cargo.add(cargo);
+    if (name === 'requireFrom' || name === 'importerFrom') codeWatcher()?.resolvesFrom(args[0] as string);
     // A bound method finds its `super` through the receiver.
     const holder = name === 'bound' ? (Object(args[1]) as object) : undefined;
     return graph => {
@@ -139,6 +143,7 @@ export class ClosureWriter implements CodeWriter {
     if (constructs && this.options.readerKnows) return this.classOfRecord(fn, classId);
     if (constructs) this.classes.add(fn);
     if (!isPackageFile(file)) for (const name of source.assignedNames) this.assignedNames.add(name);
+    codeWatcher()?.usesSource(source.code, file);
     this.inspectsEverything = true;
     const lateLookups = this.options.defers ? this.lateLookups : undefined;
     return graph => writeSource(graph, { ...subject, classId }, this.variables, lateLookups);

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import { importFrom } from '../support/modules';
+import { shippedPath } from '../support/shipped';
 import type { AnyFunction } from '../values/kinds';
 import { type Rebuild, TRAVEL } from './travel';
 
@@ -18,11 +19,11 @@ export function promisified(original: AnyFunction): unknown {
 }
 
 export function requireFrom(file: string): unknown {
-  return createRequire(file);
+  return createRequire(shippedPath(file));
 }
 
 export function importerFrom(file: string): (specifier: string) => Promise<unknown> {
-  const importer = (specifier: string): Promise<unknown> => importFrom(file, String(specifier));
+  const importer = (specifier: string): Promise<unknown> => importFrom(shippedPath(file), String(specifier));
   return Object.assign(importer, { [TRAVEL]: () => rebuildWith('importerFrom', file) });
 }
 

@@ -1,6 +1,6 @@
 import { damaged, messageOf, SparkError } from '../support/errors';
 import { lazy } from '../support/lazy';
-import { ByteReader, type ByteWriter } from '../values/codec/bytes';
+import { ByteReader, ByteWriter } from '../values/codec/bytes';
 import { readBatch } from '../values/codec/column-reader';
 import { writeBatch } from '../values/codec/column-writer';
 import { type CodeWriter, Untravelable } from '../values/codec/graph-writer';
@@ -42,6 +42,14 @@ export function writeRecords(out: ByteWriter, records: readonly unknown[], known
         : 'Keep only plain data in records that are collected, shuffled or stored.';
     throw new SparkError('NOT_SERIALIZABLE', `A result is not serializable: ${subject} is ${error.what}. ${remedy}`);
   }
+}
+
+const NO_CLASSES: ReadonlySet<string> = new Set();
+
+export function encodeRecords(records: readonly unknown[], knownClasses = NO_CLASSES): Uint8Array {
+  const out = new ByteWriter();
+  writeRecords(out, records, knownClasses);
+  return out.toBytes();
 }
 
 export function readRecords(input: ByteReader): unknown[] {

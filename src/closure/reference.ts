@@ -1,6 +1,8 @@
-import { join, relative } from 'node:path';
+import { existsSync } from 'node:fs';
+import { isAbsolute, join, relative } from 'node:path';
 import { messageOf, SparkError } from '../support/errors';
 import { CODE_ROOT } from '../support/installation';
+import { shippedPath, withOriginalPaths } from '../support/shipped';
 import type { Fields } from '../values/kinds';
 
 /** Where another process finds its own copy of a built-in, or of something that a package exports. */
@@ -15,13 +17,21 @@ const OWN_CODE = 'tspark:';
 
 /** Names tspark's own files relative to the installation, which may differ between processes. */
 export function moduleName(file: string): string {
-  return file.startsWith(CODE_ROOT) ? OWN_CODE + relative(CODE_ROOT, file).replaceAll('\\', '/') : file;
+  return file.startsWith(CODE_ROOT)
+    ? OWN_CODE + relative(CODE_ROOT, file).replaceAll('\\', '/')
+    : withOriginalPaths(file);
+}
+
+/** A package that an object file names was not shipped, but may be installed at the same path. */
+function fileOf(module: string): string {
+  if (module.startsWith(OWN_CODE)) return join(CODE_ROOT, module.slice(OWN_CODE.length));
+  const shipped = isAbsolute(module) ? shippedPath(module) : module;
+  return shipped === module || existsSync(shipped) ? shipped : module;
 }
 
 export function resolveReference({ module, path }: Reference): unknown {
-  const file = module.startsWith(OWN_CODE) ? join(CODE_ROOT, module.slice(OWN_CODE.length)) : module;
   try {
-    const root: unknown = module === GLOBAL ? globalThis : require(file);
+    const root: unknown = module === GLOBAL ? globalThis : require(fileOf(module));
     const value = path.reduce((owner, key) => (owner as Fields)[key], root);
     if (value === undefined) throw new Error('it is not defined here');
     return value;

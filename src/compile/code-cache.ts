@@ -1,18 +1,17 @@
 import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
+import { cacheFolder } from '../support/installation';
 import { loader } from '../support/modules';
 
 const CHECKSUM_BYTES = 4;
 
-/** In the user's own cache folder: what is stored here is run. */
 function cachePathFor(file: string): string {
   const { size, mtimeMs } = statSync(file);
   const identity = crc32(`${file} ${size} ${mtimeMs} ${process.version} ${process.arch}`).toString(36);
-  return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'tspark', `${basename(file)}-${identity}`);
+  return join(cacheFolder(), `${basename(file)}-${identity}`);
 }
 
 /** V8 checks that cached code is for this version, but not that it is whole. */

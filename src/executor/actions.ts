@@ -13,7 +13,7 @@ import { batchesOf, forEachBatch, type Stream, type Work } from './stream';
 import { addNumber, addOne, addToStats, BestRecords, Histogram, Reservoir } from './summaries';
 import type { Task } from './task';
 
-const parts = lazy(() => require('../io/part-writer') as typeof import('../io/part-writer'));
+const saving = lazy(() => require('./save') as typeof import('./save'));
 
 function* addAll<T extends { add(record: unknown): void }>(task: Task, pipeline: Pipeline, summary: T): Work<T> {
   const add = (record: unknown): void => summary.add(record);
@@ -69,13 +69,8 @@ function* summarise(
     case 'collect':
       yield* sendResults(task, recordsOf(task, pipeline));
       return [];
-    case 'save': {
-      const part = new (parts().PartWriter)(action.folder, task.spec.partition, action.format, action.gzip);
-      task.onEnd(() => part.abandon());
-      yield* forEachBatch(recordsOf(task, pipeline), batch => part.write(batch));
-      if (!task.lostInput) part.commit();
-      return [];
-    }
+    case 'save':
+      return yield* saving().savePartition(task, pipeline, action);
   }
 }
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { codeOf, SparkError } from '../support/errors';
+import { SparkError } from '../support/errors';
 import { currentTask } from './task';
 
 const loaded = new Map<number, unknown>();
@@ -20,11 +20,10 @@ export function broadcastValue(id: number): unknown {
   const task = currentTask();
   if (!task)
     throw new SparkError('UNSUPPORTED', `This copy of Broadcast(${id}) came back from a task. Use the original.`);
-  try {
-    if (!loaded.has(id)) loaded.set(id, task.readInputRecords(broadcastPath(task.services.config.scratch, id))[0]);
-  } catch (error) {
-    // If the file was only lost, the scheduler writes it again and nobody sees this.
-    throw codeOf(error) === 'ENOENT' ? destroyedBroadcast(id) : error;
+  if (!loaded.has(id)) {
+    const records = task.io.broadcast(task, id);
+    if (!records) throw destroyedBroadcast(id);
+    loaded.set(id, records[0]);
   }
   return loaded.get(id);
 }

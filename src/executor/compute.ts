@@ -1,7 +1,8 @@
 import { decodeRecords } from '../closure/records';
-import type { FileFormat, FileSplit } from '../io/formats';
+import type { CsvCutting, FileFormat, FileSplit } from '../io/formats';
 import type { Encoded, Operation, PlanNode } from '../plan/nodes';
 import { type Input, inputsOf, partitionKey, sliceStart } from '../plan/partitions';
+import { SparkError } from '../support/errors';
 import { lazy } from '../support/lazy';
 import type { CallSite } from '../support/stack';
 import { onFreshStack } from './deep-lineage';
@@ -19,7 +20,6 @@ import {
 } from './loop/pipeline';
 import { loopSteps } from './loop/steps';
 import { applyToPartitions, cartesian, type PartitionInput, zipped } from './partition-functions';
-import type { BlockStore } from './storage/block-store';
 import { forEachBatch, type PairBatch, type Stream, type Wait } from './stream';
 import type { Task } from './task';
 
@@ -55,10 +55,7 @@ function* glom(stream: Stream): Generator<unknown[] | Wait> {
 
 /** Builds the pipeline of a partition from its lineage. Nothing runs until the pipeline is read. */
 export class PartitionComputer {
-  constructor(
-    private readonly task: Task,
-    private readonly blocks: BlockStore,
-  ) {}
+  constructor(private readonly task: Task) {}
 
   pipeline(id: number, partition: number): Pipeline {
     return this.pipelineOf(this.node(id), partition, false);
@@ -94,7 +91,7 @@ export class PartitionComputer {
     const { task } = this;
     const compute = (): Stream => recordsOf(task, this.pipelineOf(node, partition, true));
     const computeSafely = task.stage.cuts.has(node.id) ? (): Stream => onFreshStack(task, compute) : compute;
-    return node.storage ? this.blocks.read(task, node, partition, computeSafely) : computeSafely();
+    return node.storage ? task.io.persisted(task, node, partition, computeSafely) : computeSafely();
   }
 
   private *blaming<Batch>(batches: Stream<Batch>, site: CallSite): Generator<Batch | Wait> {
@@ -126,7 +123,7 @@ export class PartitionComputer {
     return { shape: 'pairs', batches: readShuffle(this.task, shuffle.id, partition), steps: [] };
   }
 
-  private *readSource(node: PlanNode, partition: number, format?: FileFormat): Generator<unknown[]> {
+  private *readSource(node: PlanNode, partition: number, format?: FileFormat | CsvCutting): Generator<unknown[]> {
     const { task } = this;
     for (const piece of task.spec.sources.get(partitionKey(node.id, partition))!) {
       for (const batch of format
@@ -181,6 +178,12 @@ export class PartitionComputer {
     switch (operation.kind) {
       case 'collection':
         return yield* this.readSource(node, partition);
+      case 'lost':
+        throw new SparkError(
+          'JOB_FAILED',
+          `Partition ${partition} of a local checkpoint was lost with its executor, and its lineage is gone. ` +
+            'Use checkpoint() with a shared directory, which outlives executors.',
+        );
       case 'files':
         return yield* this.readSource(node, partition, operation.format);
       case 'mapPartitions': {

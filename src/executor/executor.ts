@@ -6,25 +6,13 @@ import { codeOf, SparkError } from '../support/errors';
 import { userFrames } from '../support/stack';
 import { preview } from '../support/text';
 import { runAction } from './actions';
-import { forgetBroadcasts } from './broadcasts';
 import { PartitionComputer } from './compute';
 import { findCuts } from './deep-lineage';
 import { writeShuffle } from './keyed/shuffle';
-import type {
-  ExecutorConfig,
-  MapOutput,
-  Send,
-  StageDefinition,
-  TaskError,
-  TaskFailure,
-  TaskSpec,
-  TaskSuccess,
-  ToExecutor,
-} from './protocol';
-import { BlockStore } from './storage/block-store';
-import { MemoryPool } from './storage/memory';
+import type { MapOutput, StageDefinition, TaskError, TaskFailure, TaskSpec, TaskSuccess } from './protocol';
 import type { Work } from './stream';
 import { type ExecutorServices, type LoadedStage, setCurrentTask, Task } from './task';
+import type { TaskIo } from './task-io';
 
 const LONGEST_MESSAGE = 10_000;
 
@@ -49,7 +37,7 @@ function adoptEnvironment(env: NodeJS.ProcessEnv): void {
   Object.assign(process.env, env);
 }
 
-function load(definition: StageDefinition): LoadedStage {
+export function loadStage(definition: StageDefinition): LoadedStage {
   if (definition.env) adoptEnvironment(definition.env);
   const nodesById = new Map(definition.nodes.map(node => [node.id, node]));
   return {
@@ -62,39 +50,22 @@ function load(definition: StageDefinition): LoadedStage {
 
 /** Runs tasks, one at a time. It knows stages as plain data, and nothing of who schedules them. */
 export class Executor {
-  private readonly services: ExecutorServices;
-  private readonly blocks: BlockStore;
-  private readonly stages = new Map<number, LoadedStage>();
   private interrupt: ((error: unknown) => void) | undefined;
 
-  constructor(config: ExecutorConfig, send: Send) {
-    this.services = { config, send, memory: new MemoryPool(config.memoryBytes) };
-    this.blocks = new BlockStore(this.services);
-  }
-
-  async handle(message: ToExecutor): Promise<void> {
-    const { send } = this.services;
-    switch (message.type) {
-      case 'task':
-        if (message.stage) this.stages.set(message.stage.id, load(message.stage));
-        return send(await this.attempt(message.task, message.logLevel));
-      case 'shareBlock':
-        this.blocks.share(message.key);
-        return send({ type: 'blockShared' });
-      case 'release':
-        for (const id of message.stages ?? []) this.stages.delete(id);
-        if (message.rdds) this.blocks.release(message.rdds);
-        return forgetBroadcasts(message.broadcasts ?? message.broadcastCopies ?? []);
-    }
-  }
+  constructor(private readonly services: ExecutorServices) {}
 
   /** Fails the running task with an error that its code threw outside of the calls that we await. */
   failTask(error: unknown): void {
     this.interrupt?.(error);
   }
 
-  private async attempt(spec: TaskSpec, logLevel: LogLevel): Promise<TaskSuccess | TaskFailure> {
-    const task = new Task(spec, this.stages.get(spec.stageId)!, this.services, logLevel);
+  async attempt(
+    spec: TaskSpec,
+    stage: LoadedStage,
+    io: TaskIo,
+    logLevel: LogLevel,
+  ): Promise<TaskSuccess | TaskFailure> {
+    const task = new Task(spec, stage, this.services, io, logLevel);
     const { metrics, warnings, accumulated } = task;
     let succeeded = false;
     setCurrentTask(task);
@@ -113,7 +84,6 @@ export class Executor {
     } finally {
       this.interrupt = undefined;
       task.end(succeeded);
-      this.blocks.endTask();
       setCurrentTask(undefined);
     }
   }
@@ -122,7 +92,7 @@ export class Executor {
     const { cwd, classes, output, target } = task.stage;
     if (process.cwd() !== cwd) process.chdir(cwd);
     reviveClasses(classes);
-    const computer = new PartitionComputer(task, this.blocks);
+    const computer = new PartitionComputer(task);
     if (output.kind === 'action') return runAction(task, computer, output.action);
     return writeShuffle(task, computer.pipeline(target, task.spec.partition), output.shuffle);
   }

@@ -1,4 +1,5 @@
 import type { Extent } from '../io/frames';
+import type { S3Options } from '../io/s3/options';
 import type { Encoded, Job, PlanNode, SourceData } from '../plan/nodes';
 import type { Stage } from '../plan/stages';
 import type { LogLevel } from '../settings/log-level';
@@ -6,9 +7,11 @@ import type { SparkErrorCode } from '../support/errors';
 import type { CallSite } from '../support/stack';
 
 export interface ExecutorConfig {
-  readonly driverPid: number;
-  /** The context's private folder, which all of its executors share. */
+  readonly parentPid: number;
+  /** A private folder. The executors of the local engine share one. */
   readonly scratch: string;
+  /** Where `SparkFiles` looks. */
+  readonly addedFiles: string;
   readonly memoryBytes: number;
   readonly maxRecordBytes: number;
   /** Files and folders that tasks can `require` by their bare names. */
@@ -30,6 +33,8 @@ export interface StageDefinition extends Stage, Pick<Job, 'cwd' | 'env'> {
 export interface TaskSpec {
   readonly stageId: number;
   readonly partition: number;
+  /** What `TaskContext` tells, if that is another partition than the one to compute. */
+  readonly taskPartition?: number;
   readonly attempt: number;
   readonly sources: ReadonlyMap<string, SourceData>;
   /** For each shuffle and reducer, what each map task wrote for it, in map order. */
@@ -113,6 +118,8 @@ export interface Release {
 }
 
 export type ToExecutor =
+  /** Sent rather than passed as an argument, where other users could read the keys. */
+  | { readonly type: 's3'; readonly options: S3Options }
   | { readonly type: 'task'; readonly task: TaskSpec; readonly stage?: StageDefinition; readonly logLevel: LogLevel }
   /** Writes a block in memory to a file too, for a task on another executor. */
   | { readonly type: 'shareBlock'; readonly key: string }

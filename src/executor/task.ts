@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Closure } from '../closure/closure';
-import { readRecords, writeRecords } from '../closure/records';
+import { encodeRecords, readRecords, writeRecords } from '../closure/records';
 import { revive } from '../closure/revive';
 import type { ReadContext } from '../io/formats';
 import { type Extent, FrameFileWriter, readFrame } from '../io/frames';
@@ -10,7 +10,7 @@ import { isLogged, type LogLevel } from '../settings/log-level';
 import { codeOf } from '../support/errors';
 import type { CallSite } from '../support/stack';
 import { preview } from '../support/text';
-import { type ByteReader, ByteWriter } from '../values/codec/bytes';
+import type { ByteReader, ByteWriter } from '../values/codec/bytes';
 import {
   emptyMetrics,
   type ExecutorConfig,
@@ -20,6 +20,7 @@ import {
   type Warnings,
 } from './protocol';
 import { Allowance, type MemoryPool } from './storage/memory';
+import type { TaskIo } from './task-io';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the engine passes records on without knowing their type
 export type UserFunction = (...args: any[]) => any;
@@ -69,6 +70,7 @@ export class Task implements ReadContext {
     readonly spec: TaskSpec,
     readonly stage: LoadedStage,
     readonly services: ExecutorServices,
+    readonly io: TaskIo,
     private readonly logLevel: LogLevel,
   ) {
     this.maxRecordBytes = services.config.maxRecordBytes;
@@ -102,9 +104,7 @@ export class Task implements ReadContext {
   }
 
   encode(records: readonly unknown[]): Encoded {
-    const out = new ByteWriter();
-    this.write(out, records);
-    return out.toBytes();
+    return encodeRecords(records, this.stage.classIds);
   }
 
   /** Reads a frame that can be computed again if it is missing or damaged. */

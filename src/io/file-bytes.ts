@@ -1,6 +1,7 @@
-import { closeSync, openSync, readSync } from 'node:fs';
-import { codeOf, messageOf, SparkError } from '../support/errors';
+import { messageOf, SparkError } from '../support/errors';
 import { lazy } from '../support/lazy';
+import { inChunks } from './file-system';
+import { fileSystemOf } from './file-systems';
 
 /** Strings of this size are still allocated in V8's young generation. */
 export const CHUNK_BYTES = 64 * 1024;
@@ -23,27 +24,8 @@ const OTHER_COMPRESSIONS: readonly [name: string, suffix: RegExp, magic?: RegExp
 ];
 
 /** The stored bytes of [start, end). Each chunk is overwritten by the next. */
-export function* storedChunks(path: string, start = 0, end = Infinity, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
-  let descriptor: number;
-  try {
-    descriptor = openSync(path, 'r');
-  } catch (cause) {
-    if (codeOf(cause) !== 'ENOENT') throw cause;
-    throw new SparkError('PATH_NOT_FOUND', `Input path does not exist any more: ${path}. Read its folder again.`, {
-      cause,
-    });
-  }
-  try {
-    const buffer = Buffer.allocUnsafe(Math.min(chunkBytes, Math.max(0, end - start)));
-    for (let position = start; position < end;) {
-      const size = readSync(descriptor, buffer, 0, Math.min(buffer.length, end - position), position);
-      if (size === 0) return;
-      position += size;
-      yield buffer.subarray(0, size);
-    }
-  } finally {
-    closeSync(descriptor);
-  }
+export function storedChunks(path: string, start = 0, end = Infinity, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
+  return fileSystemOf(path).chunks(path, start, end, chunkBytes);
 }
 
 export function firstChunk(chunks: Iterable<Buffer>): Buffer {
@@ -90,9 +72,7 @@ export function* gunzipChunks(path: string, chunkBytes = CHUNK_BYTES): Generator
         `The gzip file ${path} is truncated or damaged (${reason}). Fetch or make it again.`,
       );
     }
-    for (const chunk of output.splice(0)) {
-      for (let at = 0; at < chunk.length; at += chunkBytes) yield chunk.subarray(at, at + chunkBytes);
-    }
+    for (const chunk of output.splice(0)) yield* inChunks(chunk, chunkBytes);
   }
   try {
     // Small pieces, since each may grow a thousandfold.

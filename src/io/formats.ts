@@ -4,6 +4,10 @@ export interface FileSplit {
   readonly start: number;
   /** `Infinity` for a file's last split. */
   readonly end: number;
+  /** The machines that store it. */
+  readonly hosts?: readonly string[];
+  /** For the format `csvCuts`. */
+  readonly wantedCuts?: readonly number[];
 }
 
 export interface TextOptions {
@@ -36,6 +40,12 @@ export type FileFormat =
   | ({ readonly kind: 'json' } & JsonOptions)
   | ({ readonly kind: 'csv' } & CsvOptions)
   | { readonly kind: 'binary' | 'object' };
+
+/** One record for each CSV file: the offsets near its `wantedCuts` at which it can be cut. */
+export interface CsvCutting {
+  readonly kind: 'csvCuts';
+  readonly csv: CsvOptions;
+}
 
 export type OutputFormat = 'text' | 'json' | 'object';
 

@@ -19,6 +19,11 @@ export function appendFrame(out: ByteWriter, write: (out: ByteWriter) => void): 
   return checksum;
 }
 
+/** The checksum of frames in order, from that of the earlier ones and that of the next. */
+export function chainChecksum(earlier: number, next: number): number {
+  return (Math.imul(earlier, 31) + next) | 0;
+}
+
 export function openFrame(frame: Buffer): ByteReader {
   const payload = frame.subarray(FRAME_HEADER_BYTES);
   const intact =
@@ -60,7 +65,7 @@ export class FrameFileWriter {
 
   append(write: (out: ByteWriter) => void): Extent {
     const offset = this.size;
-    this.checksum = (Math.imul(this.checksum, 31) + appendFrame(this.out, write)) | 0;
+    this.checksum = chainChecksum(this.checksum, appendFrame(this.out, write));
     if (this.out.length >= FLUSH_BYTES) this.flush();
     return [offset, this.size - offset];
   }

@@ -1,47 +1,19 @@
-import { readdirSync, type Stats, statSync } from 'node:fs';
-import { join, parse, resolve, sep } from 'node:path';
-import { codeOf, SparkError } from '../support/errors';
+import { lstatSync } from 'node:fs';
+import { SparkError } from '../support/errors';
 import { lazy } from '../support/lazy';
+import type { FileInfo } from './file-system';
+import { fileSystemOf } from './file-systems';
+import { childPath, resolvePath, schemeOf, splitPath } from './paths';
 
-export interface InputFile {
+export interface InputFile extends Omit<FileInfo, 'kind'> {
   readonly path: string;
-  readonly size: number;
 }
 
 export const RECURSIVE_SETTING = 'spark.hadoop.mapreduce.input.fileinputformat.input.dir.recursive';
 
 const picomatch = lazy(() => require('picomatch') as typeof import('picomatch'));
 const GLOB_SYNTAX = /[*?[{]/;
-
-/** An absolute local path for a path or `file:` address. */
-export function localPath(path: string, cwd: string): string {
-  const scheme = /^([a-z][a-z0-9+.-]+):\/\//i.exec(path)?.[1];
-  if (scheme && scheme !== 'file') {
-    throw new SparkError(
-      'UNSUPPORTED',
-      `Cannot use ${path}: only local paths work, not ${scheme}://. Copy the data here first.`,
-    );
-  }
-  const local = resolve(cwd, path.replace(/^file:(\/\/(localhost)?(?=\/))?/, ''));
-  // Spark's own `file:` paths are not percent-encoded, but URLs are.
-  const isEncoded = path.startsWith('file://') && /%[0-9a-f]{2}/i.test(path) && !statOf(local);
-  return isEncoded ? decodeURIComponent(local) : local;
-}
-
-function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch (error) {
-    if (codeOf(error) === 'ENOTDIR' || codeOf(error) === 'ENAMETOOLONG') return undefined;
-    throw error;
-  }
-}
-
-function visibleNames(folder: string): string[] {
-  return readdirSync(folder)
-    .filter(name => !name.startsWith('_') && !name.startsWith('.'))
-    .sort();
-}
+const SEGMENT_SYNTAX = /[*?[\\]/;
 
 /** Splits at the commas that are outside braces. */
 function splitList(text: string): string[] {
@@ -62,75 +34,119 @@ function expandBraces(pattern: string): string[] {
   return match ? match[2].split(',').flatMap(option => expandBraces(match[1] + option + match[3])) : [pattern];
 }
 
-function foldersBelow(folder: string): string[] {
-  const children = readdirSync(folder, { withFileTypes: true }).filter(
-    entry => entry.isDirectory() && !/^[._]/.test(entry.name),
-  );
-  return [folder, ...children.flatMap(entry => foldersBelow(join(folder, entry.name)))];
-}
+/** One search for input. It asks about each path once, since on a remote file system that is a request. */
+class Search {
+  private readonly known = new Map<string, FileInfo | undefined>();
 
-function matchSegment(folder: string, segment: string): string[] {
-  const literal = join(folder, segment);
-  if (statOf(literal)) return [literal];
-  if (!/[*?[\\]/.test(segment) || !statOf(folder)?.isDirectory()) return [];
-  if (segment === '**') return foldersBelow(folder);
-  // Parentheses, bars and the like are plain characters in a Hadoop glob.
-  const glob = segment.replace(/\\.|[()|+@]/g, found => (found.length > 1 ? found : `\\${found}`));
-  const matches = picomatch()(glob, { nonegate: true, noextglob: true, nobrace: true, posix: true });
-  return visibleNames(folder)
-    .filter(name => matches(name))
-    .map(name => join(folder, name));
-}
+  constructor(
+    private readonly home: string,
+    private readonly recursive: boolean,
+  ) {}
 
-function expandGlob(pattern: string, cwd: string): string[] {
-  const matches = expandBraces(pattern).flatMap(alternative => {
-    const absolute = localPath(alternative.replace(/(^|\/)\*\*$/, '$1**/*'), cwd);
-    const { root } = parse(absolute);
-    const segments = absolute.slice(root.length).split(sep);
-    const found = segments.reduce(
-      (folders, segment) => folders.flatMap(folder => matchSegment(folder, segment)),
-      [root],
+  expand(path: string): string[] {
+    const { home } = this;
+    const literal = resolvePath(path, home);
+    const items = splitList(path).filter(item => item.trim() !== '');
+    // Hadoop would refuse a list of addresses as one path, rather than not find it.
+    const listsAddresses = schemeOf(literal) !== undefined && items.slice(1).some(item => item.includes(':/'));
+    if (path !== '' && !listsAddresses && this.exists(literal)) return [literal];
+    if (items.length > 0 && items[0] !== path) {
+      const keepsSpaces = (item: string): boolean => !schemeOf(item.trim()) && this.exists(resolvePath(item, home));
+      return items.flatMap(item => this.expand(keepsSpaces(item) ? item : item.trim()));
+    }
+    const matches = path === '' ? [] : this.expandGlob(path);
+    if (matches.length > 0) return matches;
+    const start = schemeOf(path) === undefined ? `; a relative path starts from ${home}` : '';
+    throw new SparkError(
+      'PATH_NOT_FOUND',
+      GLOB_SYNTAX.test(path)
+        ? `Input pattern ${literal} matches 0 files. Names that start with _ or . are skipped.`
+        : `Input path does not exist: ${path === '' ? "''" : literal}. Check the spelling${start}.`,
     );
-    // `**` has already gone into every folder.
-    return segments.includes('**') ? found.filter(path => !statOf(path)?.isDirectory()) : found;
-  });
-  return [...new Set(matches)].sort();
-}
-
-function expand(path: string, cwd: string): string[] {
-  const literal = localPath(path, cwd);
-  if (path !== '' && statOf(literal)) return [literal];
-  const items = splitList(path).filter(item => item.trim() !== '');
-  if (items.length > 0 && items[0] !== path) {
-    return items.flatMap(item => expand(statOf(localPath(item, cwd)) ? item : item.trim(), cwd));
   }
-  const matches = path === '' ? [] : expandGlob(path, cwd);
-  if (matches.length > 0) return matches;
-  throw new SparkError(
-    'PATH_NOT_FOUND',
-    GLOB_SYNTAX.test(path)
-      ? `Input pattern ${literal} matches 0 files. Names that start with _ or . are skipped.`
-      : `Input path does not exist: ${path === '' ? "''" : literal}. Check the spelling; a relative path starts from ${cwd}.`,
-  );
-}
 
-function filesAt(path: string, recursive: boolean, isTop = true): InputFile[] {
-  const stats = statOf(path);
-  if (!stats)
-    throw new SparkError('PATH_NOT_FOUND', `Input path does not exist: ${path}. It is a broken link, or was removed.`);
-  if (stats.isFile()) return [{ path, size: stats.size }];
-  if (!stats.isDirectory()) {
-    throw new SparkError('BAD_INPUT', `Not a file: ${path} is a pipe or device. Save its contents to a file first.`);
+  filesAt(path: string, isTop = true): InputFile[] {
+    const { kind, ...info } = this.stat(path) ?? { kind: 'brokenLink', size: 0 };
+    if (kind === 'file') return [{ path, ...info }];
+    if (kind === 'brokenLink')
+      throw new SparkError(
+        'PATH_NOT_FOUND',
+        `Input path does not exist: ${path}. It is a broken link, or was removed.`,
+      );
+    if (kind === 'device')
+      throw new SparkError('BAD_INPUT', `Not a file: ${path} is a pipe or device. Save its contents to a file first.`);
+    if (isTop || this.recursive)
+      return this.visibleNames(path).flatMap(name => this.filesAt(childPath(path, name), false));
+    throw new SparkError(
+      'BAD_INPUT',
+      `Not a file: ${path} is a directory inside the input folder. Use a glob such as folder/*.txt or folder/**, ` +
+        `or set ${RECURSIVE_SETTING}=true.`,
+    );
   }
-  if (isTop || recursive) return visibleNames(path).flatMap(name => filesAt(join(path, name), recursive, false));
-  throw new SparkError(
-    'BAD_INPUT',
-    `Not a file: ${path} is a directory inside the input folder. Use a glob such as folder/*.txt or folder/**, ` +
-      `or set ${RECURSIVE_SETTING}=true.`,
-  );
+
+  private stat(path: string): FileInfo | undefined {
+    if (!this.known.has(path)) this.known.set(path, fileSystemOf(path).stat(path));
+    return this.known.get(path);
+  }
+
+  private exists(path: string): boolean {
+    return (this.stat(path)?.kind ?? 'brokenLink') !== 'brokenLink';
+  }
+
+  private isFolder(path: string): boolean {
+    return this.stat(path)?.kind === 'folder';
+  }
+
+  private visibleNames(folder: string): string[] {
+    const entries = fileSystemOf(folder).list(folder);
+    for (const { name, info } of entries) if (info) this.known.set(childPath(folder, name), info);
+    return entries
+      .map(({ name }) => name)
+      .filter(name => !name.startsWith('_') && !name.startsWith('.'))
+      .sort();
+  }
+
+  /** Links are not followed, since they may form a loop. */
+  private foldersBelow(folder: string): string[] {
+    const isRealFolder = (path: string): boolean =>
+      schemeOf(path) ? this.isFolder(path) : lstatSync(path).isDirectory();
+    const children = this.visibleNames(folder).map(name => childPath(folder, name));
+    return [folder, ...children.filter(isRealFolder).flatMap(child => this.foldersBelow(child))];
+  }
+
+  private matchSegment(folder: string, segment: string): string[] {
+    const literal = childPath(folder, segment);
+    if (this.exists(literal)) return [literal];
+    if (!SEGMENT_SYNTAX.test(segment) || !this.isFolder(folder)) return [];
+    if (segment === '**') return this.foldersBelow(folder);
+    // Parentheses, bars and the like are plain characters in a Hadoop glob.
+    const glob = segment.replace(/\\.|[()|+@]/g, found => (found.length > 1 ? found : `\\${found}`));
+    const matches = picomatch()(glob, { nonegate: true, noextglob: true, nobrace: true, posix: true });
+    return this.visibleNames(folder)
+      .filter(name => matches(name))
+      .map(name => childPath(folder, name));
+  }
+
+  private expandGlob(pattern: string): string[] {
+    const matches = expandBraces(pattern).flatMap(alternative => {
+      const [root, segments] = splitPath(resolvePath(alternative.replace(/(^|\/)\*\*$/, '$1**/*'), this.home));
+      // The folders above the pattern are not looked at: a bucket's policy may not allow that.
+      const first = segments.findIndex((segment, i) => SEGMENT_SYNTAX.test(segment) || i === segments.length - 1);
+      const found = segments
+        .slice(first)
+        .reduce(
+          (folders, segment) => folders.flatMap(folder => this.matchSegment(folder, segment)),
+          [segments.slice(0, first).reduce(childPath, root)],
+        );
+      // `**` has already gone into every folder.
+      return segments.includes('**') ? found.filter(path => !this.isFolder(path)) : found;
+    });
+    return [...new Set(matches)].sort();
+  }
 }
 
-/** The files that paths, folders, comma lists and globs stand for. */
-export function listInputFiles(paths: readonly string[], cwd: string, recursive: boolean): InputFile[] {
-  return paths.flatMap(path => expand(path, cwd)).flatMap(path => filesAt(path, recursive));
+/** The files that paths, folders, comma lists and globs stand for. A relative path starts from `home`. */
+export function listInputFiles(paths: readonly string[], home: string, recursive: boolean): InputFile[] {
+  const search = new Search(home, recursive);
+  return paths.flatMap(path => search.expand(path)).flatMap(path => search.filesAt(path));
 }

@@ -1,86 +1,67 @@
-import {
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { messageOf, SparkError } from '../support/errors';
-import { ATTEMPTS_FOLDER } from './part-writer';
-
-/** What tspark and Spark leave in an output folder, and what file managers add to any folder. */
-const OUTPUT_ENTRY = /^(part-\d{5,}([-.].*)?|_SUCCESS|_temporary|\..*\.crc|\.DS_Store)$/;
-
-function refuse(message: string, cause?: unknown): never {
-  throw new SparkError('OUTPUT_REFUSED', message, { cause });
-}
+import { existsSync, realpathSync } from 'node:fs';
+import { messageOf } from '../support/errors';
+import type { FolderSystem } from './file-system';
+import { folderSystemOf } from './file-systems';
+import { ATTEMPTS_FOLDER, checkReplaceable, type Output, refuseOutput, SUCCESS_FILE } from './output';
+import { childPath, nameOf, parentPath, schemeOf } from './paths';
 
 /**
  * A folder that appears all at once. Parts are written to a hidden folder beside it, which is renamed when they are
  * complete. Until then, an output that it replaces stays whole, and can be the job's input.
  */
-export class OutputFolder {
-  readonly staging: string;
+export class OutputFolder implements Output {
+  readonly partsFolder: string;
   private readonly path: string;
+  private readonly files: FolderSystem;
 
   constructor(
     path: string,
     private readonly overwrite: boolean,
   ) {
-    this.path = existsSync(path) ? realpathSync(path) : path;
-    this.checkReplaceable();
+    this.files = folderSystemOf(path);
+    this.path = schemeOf(path) === undefined && existsSync(path) ? realpathSync(path) : path;
+    checkReplaceable(this.path, overwrite);
     const unique = `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
-    this.staging = join(dirname(this.path), `.${basename(this.path).slice(0, 100)}.tspark-${unique}`);
+    this.partsFolder = childPath(parentPath(this.path), `.${nameOf(this.path).slice(0, 100)}.tspark-${unique}`);
     try {
-      mkdirSync(join(this.staging, ATTEMPTS_FOLDER), { recursive: true });
+      this.files.createFolders(childPath(this.partsFolder, ATTEMPTS_FOLDER));
     } catch (cause) {
-      refuse(
+      refuseOutput(
         `Cannot create the output directory ${path}: ${messageOf(cause)}. Choose a place that you can write to.`,
         cause,
       );
     }
   }
 
-  commit(): void {
-    rmSync(join(this.staging, ATTEMPTS_FOLDER), { recursive: true });
-    writeFileSync(join(this.staging, '_SUCCESS'), '');
-    if (!this.checkReplaceable()) return renameSync(this.staging, this.path);
-    const replaced = `${this.staging}-replaced`;
-    renameSync(this.path, replaced);
+  commit(_: readonly unknown[], parts: number): void {
+    const { files, path, partsFolder } = this;
+    if (parts > 0) this.checkComplete(parts);
+    files.remove(childPath(partsFolder, ATTEMPTS_FOLDER));
+    files.createFolders(partsFolder);
+    files.createEmptyFile(childPath(partsFolder, SUCCESS_FILE));
+    if (!checkReplaceable(path, this.overwrite)) return files.rename(partsFolder, path);
+    const replaced = `${partsFolder}-replaced`;
+    files.rename(path, replaced);
     try {
-      renameSync(this.staging, this.path);
+      files.rename(partsFolder, path);
     } catch (error) {
-      renameSync(replaced, this.path);
+      files.rename(replaced, path);
       throw error;
     }
-    rmSync(replaced, { recursive: true, force: true });
+    files.remove(replaced);
   }
 
-  /** Removes what was written, unless it was committed. */
   abandon(): void {
-    rmSync(this.staging, { recursive: true, force: true, maxRetries: 3 });
+    this.files.remove(this.partsFolder);
   }
 
-  /** Whether there is a folder to replace. */
-  private checkReplaceable(): boolean {
-    const { path } = this;
-    if (!existsSync(dirname(path)) || !statSync(dirname(path)).isDirectory()) return false;
-    if (!lstatSync(path, { throwIfNoEntry: false })) return false;
-    if (!this.overwrite)
-      refuse(`Output directory ${path} already exists. Choose another, or pass { overwrite: true }.`);
-    const advice = 'Choose another path, or remove it yourself.';
-    if (!lstatSync(path).isDirectory())
-      refuse(`Will not overwrite ${path}: it is a file, not an earlier output. ${advice}`);
-    const isForeign = (name: string): boolean =>
-      !OUTPUT_ENTRY.test(name) || (name !== ATTEMPTS_FOLDER && lstatSync(join(path, name)).isDirectory());
-    const foreign = readdirSync(path).find(isForeign);
-    if (foreign !== undefined)
-      refuse(`Will not overwrite ${path}: it holds ${foreign}, so it is not an earlier output. ${advice}`);
-    return true;
+  /** Workers on other machines write a local path to their own disks, and Spark calls that a success. */
+  private checkComplete(parts: number): void {
+    const found = this.files.list(this.partsFolder).filter(({ name }) => name.startsWith('part-')).length;
+    if (found >= parts) return;
+    refuseOutput(
+      `Only ${found} of ${parts} parts arrived in ${this.path}, so nothing was saved. ` +
+        'On a cluster, save to a place that all machines share, such as hdfs:// or s3a://.',
+    );
   }
 }

@@ -1,7 +1,8 @@
 import { lazy } from '../support/lazy';
 import { contentChunks, recordTooLarge, storedChunks } from './file-bytes';
-import type { FileFormat, FileSplit, ReadContext, TextOptions } from './formats';
+import type { CsvCutting, FileFormat, FileSplit, ReadContext, TextOptions } from './formats';
 import { readLines } from './lines';
+import { addressOf } from './paths';
 import { TextSource } from './text-source';
 
 const json = lazy(() => require('./json') as typeof import('./json'));
@@ -29,18 +30,24 @@ function wholeBytes(path: string, { maxRecordBytes }: ReadContext): Buffer {
 }
 
 /** The records of a split, in batches. */
-export function readSplit(split: FileSplit, format: FileFormat, context: ReadContext): Iterable<unknown[]> {
+export function readSplit(
+  split: FileSplit,
+  format: FileFormat | CsvCutting,
+  context: ReadContext,
+): Iterable<unknown[]> {
   switch (format.kind) {
     case 'text':
       return readLines(new TextSource(split, format, context), format.lineSep);
     case 'wholeText':
-      return [[[`file:${split.path}`, wholeText(split, format, context)]]];
+      return [[[addressOf(split.path), wholeText(split, format, context)]]];
     case 'binary':
-      return [[[`file:${split.path}`, wholeBytes(split.path, context)]]];
+      return [[[addressOf(split.path), wholeBytes(split.path, context)]]];
     case 'json':
       return json().readJson(split, format, context);
     case 'csv':
       return csv().readCsv(split, format, context);
+    case 'csvCuts':
+      return [[csv().csvCuts(split.path, split.wantedCuts!, format.csv, context)]];
     case 'object':
       return objects().readObjectFile(split.path);
   }

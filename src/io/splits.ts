@@ -1,4 +1,3 @@
-import { csvCuts } from './csv/reader';
 import type { FileFormat, FileSplit, ReadContext } from './formats';
 import type { InputFile } from './input-paths';
 import { isJsonArray } from './json-array';
@@ -19,15 +18,20 @@ function cutsOf({ path, size }: InputFile, splitBytes: number): number[] {
   return cuts;
 }
 
-function splitsAt(path: string, cuts: readonly number[]): FileSplit[] {
-  return [0, ...cuts].map((start, i) => ({ path, start, end: cuts[i] ?? Infinity }));
+function splitsAt({ path, hosts, blockBytes = BLOCK_BYTES }: InputFile, cuts: readonly number[] = []): FileSplit[] {
+  return [0, ...cuts].map((start, i) => ({
+    path,
+    start,
+    end: cuts[i] ?? Infinity,
+    ...(hosts && { hosts: hosts[Math.floor(start / blockBytes)] }),
+  }));
 }
 
 /** Groups neighbouring splits until each group has `groupBytes`. */
 function pack(
   files: readonly InputFile[],
-  groupBytes: number,
-  split = (file: InputFile): FileSplit[] => [wholeFile(file.path)],
+  groupBytes: (first: InputFile) => number,
+  split = (file: InputFile): FileSplit[] => splitsAt(file),
 ): FileSplit[][] {
   const groups: FileSplit[][] = [];
   let room = 0;
@@ -36,7 +40,7 @@ function pack(
     for (const each of splits) {
       if (room <= 0 || splits.length > 1) {
         groups.push([]);
-        room = groupBytes;
+        room = groupBytes(file);
       }
       groups.at(-1)!.push(each);
       room -= Math.min(each.end, file.size) - each.start;
@@ -45,37 +49,49 @@ function pack(
   return groups;
 }
 
+export interface PlanningContext extends ReadContext {
+  /** Moves each file's `wantedCuts` to the ends of rows. It reads the files, so it is a job. */
+  findCsvCuts(files: readonly FileSplit[]): number[][];
+}
+
 /** The partitions of an input. For the readers that Spark's RDD API has, they are Spark's. */
 export function planSplits(
   files: readonly InputFile[],
   format: FileFormat,
   minPartitions: number,
-  context: ReadContext,
+  context: PlanningContext,
 ): FileSplit[][] {
   const total = files.reduce((sum, file) => sum + file.size, 0);
-  const splitBytes = Math.max(1, Math.min(Math.floor(total / minPartitions), BLOCK_BYTES));
-  const parsedBytes = Math.max(splitBytes, SMALLEST_PARSED_SPLIT);
+  const splitBytes = ({ blockBytes = BLOCK_BYTES }: InputFile): number =>
+    Math.max(1, Math.min(Math.floor(total / minPartitions), blockBytes));
+  const parsedCuts = (file: InputFile): number[] => cutsOf(file, Math.max(splitBytes(file), SMALLEST_PARSED_SPLIT));
   switch (format.kind) {
     case 'text':
       return files.flatMap(file =>
-        file.size === 0 ? [] : splitsAt(file.path, cutsOf(file, splitBytes)).map(split => [split]),
+        file.size === 0 ? [] : splitsAt(file, cutsOf(file, splitBytes(file))).map(split => [split]),
       );
     case 'object':
-      return files.map(file => [wholeFile(file.path)]);
+      return files.map(file => splitsAt(file));
     case 'wholeText':
-      return pack(files, Math.max(1, Math.ceil(total / minPartitions)));
+      return pack(files, () => Math.max(1, Math.ceil(total / minPartitions)));
     case 'binary': {
       const share = Math.floor((total + files.length * OPEN_COST_BYTES) / minPartitions);
-      return pack(files, Math.min(LARGEST_BINARY_GROUP, Math.max(OPEN_COST_BYTES, share)));
+      return pack(files, () => Math.min(LARGEST_BINARY_GROUP, Math.max(OPEN_COST_BYTES, share)));
     }
     case 'json':
-    case 'csv':
       return pack(files, splitBytes, file => {
-        const { path } = file;
-        const cuts = cutsOf(file, parsedBytes);
-        if (cuts.length === 0) return [wholeFile(path)];
-        if (format.kind === 'csv') return splitsAt(path, csvCuts(path, cuts, format, context));
-        return splitsAt(path, isJsonArray(new TextSource(wholeFile(path), format, context)) ? [] : cuts);
+        const cuts = parsedCuts(file);
+        return splitsAt(
+          file,
+          cuts.length > 0 && isJsonArray(new TextSource(wholeFile(file.path), format, context)) ? [] : cuts,
+        );
       });
+    case 'csv': {
+      const large = files.filter(file => parsedCuts(file).length > 0);
+      const wanted = large.map(file => ({ ...splitsAt(file)[0], wantedCuts: parsedCuts(file) }));
+      const found = large.length > 0 ? context.findCsvCuts(wanted) : [];
+      const cuts = new Map(large.map((file, i) => [file, found[i]]));
+      return pack(files, splitBytes, file => splitsAt(file, cuts.get(file)));
+    }
   }
 }

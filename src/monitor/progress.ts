@@ -1,4 +1,12 @@
-import type { SchedulerEvent } from './events';
+import type { TaskOutcome } from './events';
+
+/** As much of a scheduler's event as the bar needs. */
+export type ProgressEvent =
+  | { readonly type: 'jobStart' | 'jobEnd' | 'executorStart' | 'executorEnd' }
+  | { readonly type: 'stageStart'; readonly stage: { id: number; numTasks: number }; readonly tasksToRun: number }
+  | { readonly type: 'stageEnd'; readonly stage: { id: number } }
+  | { readonly type: 'taskStart'; readonly task: { stageId: number } }
+  | { readonly type: 'taskEnd'; readonly task: { stageId: number }; readonly outcome: TaskOutcome };
 
 export interface StageProgress {
   readonly stageId: number;
@@ -31,7 +39,7 @@ export class ProgressTracker {
 
   constructor(private readonly report: (stages: StageProgress[]) => void) {}
 
-  listen = (event: SchedulerEvent): void => {
+  listen = (event: ProgressEvent): void => {
     if (event.type === 'jobStart' && this.jobs++ === 0) this.reportAfter(FIRST_DELAY_MILLISECONDS);
     if (event.type === 'jobEnd' && --this.jobs === 0) clearTimeout(this.timer);
     if (event.type === 'stageEnd') this.stages.delete(event.stage.id);

@@ -1,5 +1,6 @@
 import type { ClassSnapshot, Closure } from '../closure/closure';
-import type { FileFormat, FileSplit, OutputFormat } from '../io/formats';
+import type { CsvCutting, FileFormat, FileSplit, OutputFormat } from '../io/formats';
+import type { HadoopFormat } from '../io/writables';
 import type { CallSite } from '../support/stack';
 
 /** An encoded batch of records. A single value travels as a batch of one. */
@@ -61,8 +62,10 @@ export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'subtract';
 
 export type Operation =
   | { readonly kind: 'collection' }
+  /** A source that exists only as persisted blocks, and cannot be computed again. */
+  | { readonly kind: 'lost' }
   | { readonly kind: 'range'; readonly start: number; readonly step: number; readonly count: number }
-  | { readonly kind: 'files'; readonly format: FileFormat }
+  | { readonly kind: 'files'; readonly format: FileFormat | CsvCutting }
   | { readonly kind: 'step'; readonly step: Step }
   | { readonly kind: 'mapPartitions'; readonly fn: Closure; readonly withIndex: boolean; readonly isAsync: boolean }
   | { readonly kind: 'zipPartitions'; readonly fn: Closure }
@@ -131,7 +134,15 @@ export type Action =
   | { readonly kind: 'countDistinct'; readonly precision: number }
   /** One pair: the number of records, and a uniform sample of at most `size` of them. */
   | { readonly kind: 'reservoir'; readonly size: number; readonly seeds: readonly bigint[]; readonly key?: Closure }
-  | { readonly kind: 'save'; readonly folder: string; readonly format: OutputFormat; readonly gzip: boolean };
+  | SaveAction;
+
+export interface SaveAction {
+  readonly kind: 'save';
+  readonly folder: string;
+  /** Only Apache Spark can write a Hadoop format. */
+  readonly format: OutputFormat | HadoopFormat;
+  readonly gzip: boolean;
+}
 
 export interface Job {
   readonly id: number;

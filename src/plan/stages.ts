@@ -41,3 +41,16 @@ export function nodesOfStage(plan: Plan, target: number): PlanNode[] {
 export function shufflesRead(nodes: readonly PlanNode[]): number[] {
   return nodes.flatMap(node => node.dependencies.flatMap(({ shuffle }) => (shuffle ? [shuffle.id] : [])));
 }
+
+/** The shuffles and persisted RDDs of a plan that are computed from a shuffle. The plan lists parents first. */
+export function derivedFrom(plan: Plan, shuffleId: number): { shuffles: number[]; rdds: number[]; isUsed: boolean } {
+  const tainted = new Set<number>();
+  const shuffles: number[] = [];
+  for (const { id, dependencies } of plan.values()) {
+    for (const { parent, shuffle } of dependencies) {
+      if (tainted.has(parent) || shuffle?.id === shuffleId) tainted.add(id);
+      if (tainted.has(parent) && shuffle) shuffles.push(shuffle.id);
+    }
+  }
+  return { shuffles, rdds: [...tainted].filter(id => plan.get(id)!.storage), isUsed: tainted.size > 0 };
+}

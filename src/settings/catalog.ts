@@ -10,7 +10,7 @@ interface Form<T> {
 export interface Setting<T> extends Form<T> {
   /** Absent where the default is worked out, or there is none. */
   readonly default?: string;
-  /** Accepted for the sake of Spark's scripts, but without effect on a local master. */
+  /** Has an effect only when Apache Spark runs the jobs. */
   readonly clusterOnly?: true;
 }
 
@@ -79,10 +79,23 @@ export const SETTINGS = {
   'spark.ui.showConsoleProgress': { ...flag, default: 'false' },
   'spark.port.maxRetries': { ...wholeNumber(0), default: '16' },
   'spark.hadoop.mapreduce.input.fileinputformat.input.dir.recursive': { ...flag, default: 'false' },
+  'spark.hadoop.fs.s3a.endpoint': text,
+  'spark.hadoop.fs.s3a.endpoint.region': text,
+  'spark.hadoop.fs.s3a.path.style.access': flag,
+  'spark.hadoop.fs.s3a.access.key': text,
+  'spark.hadoop.fs.s3a.secret.key': text,
+  'spark.hadoop.fs.s3a.session.token': text,
+  'spark.hadoop.fs.s3a.aws.credentials.provider': text,
+  'spark.hadoop.fs.s3a.attempts.maximum': { ...wholeNumber(0), default: '5' },
+  'spark.hadoop.fs.s3a.paging.maximum': { ...wholeNumber(1), default: '1000' },
+  'spark.hadoop.fs.s3a.multipart.size': { ...size('b', '5m', '2g'), default: '8m' },
+  'spark.tspark.engine': oneOf('local', 'spark'),
   'spark.tspark.log.format': { ...oneOf('text', 'json'), default: 'text' },
   'spark.tspark.maxRecordSize': { ...size('b', '16', '500m'), default: '256m' },
   'spark.tspark.modules': list,
   'spark.tspark.driver.nodeOptions': text,
+  'spark.tspark.worker.node': clusterOnly(text),
+  'spark.tspark.worker.memory': { ...clusterOnly(size('m', '32m')), default: '512m' },
   'spark.executor.cores': clusterOnly(wholeNumber(1)),
   'spark.executor.instances': clusterOnly(wholeNumber(0)),
   'spark.driver.cores': clusterOnly(wholeNumber(1)),

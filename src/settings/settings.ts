@@ -34,25 +34,41 @@ export function settingValue<K extends SettingKey>(entries: Entries, key: K): Va
   return (value === undefined ? undefined : setting.parse(value.trim())) as ValueOf<K>;
 }
 
+/** Whether Apache Spark runs the jobs, rather than the local engine. */
+export function usesSpark(settings: Entries): boolean {
+  const isLocal = settingValue(settings, 'spark.master').manager === 'local';
+  const engine = settingValue(settings, 'spark.tspark.engine');
+  if (isLocal || engine !== 'local') return !isLocal || engine === 'spark';
+  throw new SparkError(
+    'BAD_SETTING',
+    `The local engine cannot use the master ${settings.get('spark.master')}. Leave spark.tspark.engine out, or use a local master.`,
+  );
+}
+
 export function modulePaths(settings: Entries): string[] {
   return (settingValue(settings, 'spark.tspark.modules') ?? []).map(path => resolve(path));
 }
 
 /** Warnings about keys that look like typos, or that do nothing here. Other keys may be the user's own. */
-export function doubtsAbout(entries: Entries, flagsByKey?: Entries): string[] {
-  return [...entries.keys()].flatMap(key => {
+export function doubtsAbout(entries: Entries, keys: Iterable<string>, flagsByKey?: Entries): string[] {
+  return [...keys].flatMap(key => {
     const name = flagsByKey?.has(key) ? `${flagsByKey.get(key)} (${key})` : key;
-    if (settingFor(key)?.clusterOnly) return [`${name} is ignored: it does nothing on a local master.`];
+    if (settingFor(key)?.clusterOnly && !usesSpark(entries))
+      return [`${name} is ignored: it does nothing on a local master.`];
     const meant = settingFor(key) ? undefined : nearest(key, Object.keys(SETTINGS));
     return meant ? [`Unknown setting ${key}. Did you mean ${meant}?`] : [];
   });
+}
+
+export function isSecretKey(key: string): boolean {
+  return SECRET_KEY.test(key);
 }
 
 /** Sorted, and fit to be shown. */
 export function redacted(entries: Entries): [string, string][] {
   return [...entries]
     .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([key, value]) => [key, SECRET_KEY.test(key) || SECRET_VALUE.test(value) ? '*********(redacted)' : value]);
+    .map(([key, value]) => [key, isSecretKey(key) || SECRET_VALUE.test(value) ? '*********(redacted)' : value]);
 }
 
 let launchEntries: Entries = new Map();

@@ -1,11 +1,19 @@
+import { homedir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
 
 /** The folder of tspark's compiled code, with a trailing separator. */
 export const CODE_ROOT: string = dirname(__dirname) + sep;
 
+export const PACKAGE_ROOT: string = dirname(CODE_ROOT);
+
 export const LIBRARY_ENTRY: string = join(CODE_ROOT, 'index.js');
 
 export const VERSION: string = (require('../../package.json') as { version: string }).version;
+
+/** In the user's own cache, since what is stored there is run. */
+export function cacheFolder(): string {
+  return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'tspark');
+}
 
 /** Whether a file belongs to tspark or an installed package, rather than to the user. */
 export function isPackageFile(file: string): boolean {

@@ -278,7 +278,7 @@ describe('with one attempt at each task', () => {
 
 describe('with three attempts', () => {
   let sc;
-  withContext(context => (sc = context), { 'spark.master': 'local[2,3]' });
+  withContext(context => (sc = context), { attempts: 3 });
 
   test('a failed attempt adds nothing and returns nothing', () => {
     const seen = sc.longAccumulator();

@@ -4,14 +4,14 @@ import * as tspark from 'tspark';
 import { FAMILIES } from '../../dist/api/rdd';
 import { readApiDocs } from '../../dist/shell/api-docs';
 import { shellCases } from '../support/checks';
-import { ROOT } from '../support/run';
+import { ON_CLUSTER, ROOT } from '../support/run';
 
 const docs = readApiDocs();
 const methodsOf = prototype => Object.getOwnPropertyNames(prototype).filter(name => name !== 'constructor');
 
 describe('the example of each method gives what it says', () => {
   const cases = docs
-    .filter(doc => doc.example)
+    .filter(doc => doc.example && (ON_CLUSTER || !doc.example.startsWith('// On Apache Spark')))
     .map(({ owner, name, example }) => {
       const lines = example.split('\n');
       const [last, result] = lines.splice(-2);

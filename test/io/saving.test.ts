@@ -9,7 +9,7 @@ import { folderWith, resultOf, ROOT } from '../support/run';
 import { SEED, spell } from '../support/values';
 
 let sc;
-withContext(context => (sc = context), { 'spark.master': 'local[2,2]' });
+withContext(context => (sc = context), { attempts: 2 });
 
 const newOutput = () => join(folderWith(), 'deep', 'out');
 

@@ -1,23 +1,32 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-export const PYSPARK_VERSION = '4.1.1';
+export const PYSPARK_VERSION = process.env.PYSPARK_VERSION ?? '4.1.1';
+/** That of the jars in pyspark 4.1.1. */
+export const HADOOP_VERSION = '3.4.2';
+const AWS_SDK_VERSION = '3.1194.0';
 export const CACHE = join(__dirname, '../../.cache');
+
+/** Fills an ignored folder of its own, unless that was done before. */
+function installed(name, install) {
+  const folder = join(CACHE, name);
+  if (!existsSync(join(folder, 'installed'))) {
+    rmSync(folder, { recursive: true, force: true });
+    mkdirSync(folder, { recursive: true });
+    install(folder, (command, args) => execFileSync(command, args, { cwd: folder, stdio: ['ignore', 2, 2] }));
+    writeFileSync(join(folder, 'installed'), '');
+  }
+  return folder;
+}
 
 /** Installs a package from PyPI into an ignored virtual environment of its own, unless it is there. */
 export function pythonWith(requirement) {
-  const environment = join(CACHE, requirement.replace('==', '-'));
-  const python = join(environment, 'bin/python');
-  if (!existsSync(join(environment, 'installed'))) {
-    rmSync(environment, { recursive: true, force: true });
-    execFileSync('python3', ['-m', 'venv', environment], { stdio: ['ignore', 2, 2] });
-    execFileSync(python, ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', requirement], {
-      stdio: ['ignore', 2, 2],
-    });
-    writeFileSync(join(environment, 'installed'), '');
-  }
-  return python;
+  const environment = installed(requirement.replace(/\W*==|\[/g, '-'), (folder, run) => {
+    run('python3', ['-m', 'venv', folder]);
+    run(join(folder, 'bin/python'), ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', requirement]);
+  });
+  return join(environment, 'bin/python');
 }
 
 /** The pyspark package holds all of Spark, the Scala shell and compiler too. It needs Java 17. */
@@ -26,4 +35,21 @@ export function installSpark() {
   const lib = join(python, '../../lib');
   const home = join(lib, readdirSync(lib)[0], 'site-packages/pyspark');
   return { home, env: { ...process.env, SPARK_HOME: home, SPARK_LOCAL_IP: '127.0.0.1', PYSPARK_PYTHON: python } };
+}
+
+/** Fetches jars from Maven Central, and gives a class path for them. */
+export function mavenJars(name, coordinates) {
+  const folder = installed(name, (_, run) => {
+    for (const each of coordinates)
+      run('mvn', ['--batch-mode', '--quiet', 'dependency:copy', `-Dartifact=${each}`, '-DoutputDirectory=.']);
+  });
+  return join(folder, '*');
+}
+
+/** The AWS SDK is no dependency of the project. Gives the node_modules folder that has it. */
+export function installAwsSdk() {
+  const folder = installed(`aws-sdk-${AWS_SDK_VERSION}`, (folder, run) =>
+    run('npm', ['install', '--silent', '--prefix', folder, `@aws-sdk/client-s3@${AWS_SDK_VERSION}`]),
+  );
+  return join(folder, 'node_modules');
 }

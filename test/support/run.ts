@@ -8,6 +8,10 @@ export const ROOT = join(__dirname, '../..');
 export const SHELL = join(ROOT, 'bin/tspark-shell');
 export const SUBMIT = join(ROOT, 'bin/tspark-submit');
 
+/** The project `standalone` in jest.config.js runs the API's tests again, on a cluster. */
+export const ON_CLUSTER = globalThis.ON_CLUSTER === true;
+export const MASTER = ON_CLUSTER ? process.env.STANDALONE_MASTER : 'local[2]';
+
 const folders = [];
 const children = [];
 afterAll(() => {
@@ -41,7 +45,7 @@ export function run(command, args, { files = {}, cwd = folderWith(files), input 
 
 /** Pipes a script into the shell. */
 export function shell(input, { args = [], ...options } = {}) {
-  return run(SHELL, ['--master', 'local[2]', ...args], { ...options, input });
+  return run(SHELL, ['--master', MASTER, ...args], { ...options, input });
 }
 
 /** The JSON on the last line that a script prints. The script has to succeed. */
@@ -69,7 +73,11 @@ export function start(command, args, { files = {}, cwd = folderWith(files), env 
 
 /** Waits for a condition. The limit only keeps a failure from hanging. */
 export async function until(condition, describe = () => String(condition)) {
-  for (const deadline = Date.now() + 25_000; !(await condition()); await sleep(20)) {
+  for (
+    const deadline = Date.now() + (process.env.SPARK_HOME ? 80_000 : 25_000);
+    !(await condition());
+    await sleep(20)
+  ) {
     if (Date.now() > deadline) throw new Error(`Gave up waiting for: ${describe()}`);
   }
 }

@@ -1,8 +1,13 @@
 import type { OutputFormat } from '../../io/formats';
-import { localPath } from '../../io/input-paths';
+import { resolvePath } from '../../io/paths';
+import type { Writable } from '../../io/writables';
+import { lazy } from '../../support/lazy';
 import { badArgument, checkBoolean, checkOptions, checkString } from '../checks';
+import type { RDD } from '../rdd';
 import type { RDDBase } from '../rdd-base';
-import { save } from '../save';
+import { save, type SaveRequest } from '../save';
+
+const hadoop = lazy(() => require('../hadoop-format') as typeof import('../hadoop-format'));
 
 export interface SaveOptions {
   readonly codec?: 'gzip';
@@ -10,14 +15,32 @@ export interface SaveOptions {
   readonly overwrite?: boolean;
 }
 
-function saving(rdd: RDDBase, dir: string, format: OutputFormat, options: SaveOptions | 'gzip' = {}): void {
-  const { codec, overwrite = false } = checkOptions(typeof options === 'string' ? { codec: options } : options, [
+export interface HadoopSaveOptions extends SaveOptions {
+  /** By default, the narrowest class that holds the first 1,000 keys. */
+  readonly keyClass?: Writable | `org.apache.hadoop.io.${Writable}`;
+  readonly valueClass?: Writable | `org.apache.hadoop.io.${Writable}`;
+}
+
+function checked<O extends SaveOptions>(options: O | 'gzip', ...more: (keyof O & string)[]): O {
+  return checkOptions((typeof options === 'string' ? { codec: options } : options) as O, [
     'codec',
     'overwrite',
+    ...more,
   ]);
+}
+
+function destination(
+  rdd: RDDBase,
+  dir: string,
+  { codec, overwrite = false }: SaveOptions,
+): Omit<SaveRequest, 'format'> {
   if (codec !== undefined && !/^(gzip|gz|.*\.GzipCodec)$/i.test(codec)) throw badArgument('The codec', codec, "'gzip'");
-  const path = localPath(checkString('The directory', dir), process.cwd());
-  save(rdd.lineage, { path, format, gzip: codec !== undefined, overwrite: checkBoolean('overwrite', overwrite) });
+  const path = resolvePath(checkString('The directory', dir), rdd.engine.backend.home);
+  return { path, gzip: codec !== undefined, overwrite: checkBoolean('overwrite', overwrite) };
+}
+
+function saving(rdd: RDDBase, dir: string, format: OutputFormat, options: SaveOptions | 'gzip' = {}): void {
+  save(rdd.lineage, { ...destination(rdd, dir, checked(options)), format });
 }
 
 /** Actions that write a folder with one part for each partition, and `_SUCCESS`. An existing folder is refused unless `overwrite`. */
@@ -53,5 +76,24 @@ export class SaveOps {
    */
   saveAsObjectFile(this: RDDBase, dir: string, options?: SaveOptions | 'gzip'): void {
     saving(this, dir, 'object', options);
+  }
+
+  /**
+   * Saves pairs with a Hadoop `OutputFormat`, such as `TextOutputFormat` or `SequenceFileOutputFormat`. It needs Apache Spark.
+   * @example
+   * // On Apache Spark:
+   * sc.parallelize([['a', 1]]).saveAsHadoopFile('pairs', 'org.apache.hadoop.mapred.TextOutputFormat')
+   * sc.textFile('pairs').collect()
+   * // => ['a\t1']
+   */
+  saveAsHadoopFile<K, V>(
+    this: RDD<[K, V]>,
+    dir: string,
+    outputFormatClass: string,
+    options: HadoopSaveOptions | 'gzip' = {},
+  ): void {
+    const { keyClass, valueClass, ...common } = checked(options, 'keyClass', 'valueClass');
+    const request = destination(this, dir, common);
+    save(this.lineage, { ...request, format: hadoop().hadoopFormatFor(this, outputFormatClass, keyClass, valueClass) });
   }
 }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { BlockStatus, StoredFrames } from '../../executor/protocol';
 import type { CachedSize } from '../../plan/debug-string';
-import { removeQuietly } from './scratch';
+import { removeQuietly } from '../scratch';
 
 export interface BlockLocation {
   /** The executor that has it in memory. */

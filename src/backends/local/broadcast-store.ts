@@ -1,7 +1,7 @@
 import { broadcastPath } from '../../executor/broadcasts';
 import { FrameFileWriter } from '../../io/frames';
 import type { Encoded } from '../../plan/nodes';
-import { removeQuietly } from './scratch';
+import { removeQuietly } from '../scratch';
 
 /** Puts broadcasts in files for the executors, and keeps their bytes in case a file is lost. */
 export class BroadcastStore {

@@ -1,4 +1,5 @@
 import type { ExecutorConfig } from '../../executor/protocol';
+import type { S3Options } from '../../io/s3/options';
 import type { Listener } from '../../monitor/events';
 import { type ExecutorHandlers, ExecutorProcess } from './executor-process';
 
@@ -11,6 +12,7 @@ export class ExecutorPool {
   constructor(
     readonly size: number,
     private readonly config: ExecutorConfig,
+    private readonly s3: S3Options,
     private readonly handlers: ExecutorHandlers,
     private readonly announce: Listener,
   ) {}
@@ -21,6 +23,7 @@ export class ExecutorPool {
         onMessage: this.handlers.onMessage,
         onExit: (ended, cause) => this.onExit(ended, cause),
       });
+      executor.send({ type: 's3', options: this.s3 });
       this.executors.set(executor.id, executor);
       this.announce({ type: 'executorStart', executorId: executor.id, pid: executor.pid });
     }

@@ -5,7 +5,7 @@ import { encodeMessage, MessageDecoder } from '../../executor/channel';
 import { killGroup } from '../../executor/process/orphan';
 import type { ExecutorConfig, FromExecutor, ToExecutor } from '../../executor/protocol';
 import { CODE_ROOT } from '../../support/installation';
-import { formatBytes } from '../../support/text';
+import { describeExit, HUGE_PAGES, nodeFlags } from '../node-process';
 
 export interface ExecutorHandlers {
   onMessage(executor: ExecutorProcess, message: FromExecutor): void;
@@ -13,25 +13,8 @@ export interface ExecutorHandlers {
   onExit(executor: ExecutorProcess, cause: string | undefined): void;
 }
 
-const MEBIBYTE = 2 ** 20;
-/** The budget is for live data. The collector needs room beyond it. */
-const HEAP_TO_BUDGET = 1.5;
-/** Has glibc ask for huge pages, with which a large hash table costs far fewer misses in translating addresses. */
-const HUGE_PAGES = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
 const FORGET_MILLISECONDS = 50;
 const CRASH_REPORT = /^\n?<--- Last few GCs|^FATAL ERROR|^#\n# Fatal/m;
-
-function nodeFlags({ memoryBytes }: ExecutorConfig): string[] {
-  const budget = memoryBytes / MEBIBYTE;
-  // Most records die young, so a large young generation saves much copying.
-  const semiSpace = Math.min(16, Math.max(2, 2 ** Math.floor(Math.log2(budget / 16))));
-  return [
-    `--max-old-space-size=${Math.ceil(budget * HEAP_TO_BUDGET)}`,
-    `--min-semi-space-size=${semiSpace}`,
-    `--max-semi-space-size=${semiSpace}`,
-    '--expose-gc',
-  ];
-}
 
 /** One executor, seen from the scheduler. It is a process, so that nothing a task does can take the shell down. */
 export class ExecutorProcess {
@@ -50,7 +33,11 @@ export class ExecutorProcess {
     private readonly config: ExecutorConfig,
     handlers: ExecutorHandlers,
   ) {
-    const args = [...nodeFlags(config), join(CODE_ROOT, 'executor/process/main.js'), JSON.stringify(config)];
+    const args = [
+      ...nodeFlags(config.memoryBytes),
+      join(CODE_ROOT, 'executor/process/main.js'),
+      JSON.stringify(config),
+    ];
     // In a group of its own, it does not get the terminal's Ctrl-C, and its own children can be killed with it.
     this.child = spawn(process.execPath, args, {
       stdio: ['ignore', 'inherit', 'pipe', 'pipe'],
@@ -117,14 +104,6 @@ export class ExecutorProcess {
   }
 
   private describeExit(code: number | null, signal: string | null): string {
-    if (/out of memory|invalid (table |array )?size|allocation failed/i.test(this.crashReport)) {
-      const budget = formatBytes(this.config.memoryBytes);
-      return `ran out of memory (its budget is ${budget}). Keep less in each task, use more partitions, or raise --executor-memory`;
-    }
-    if (signal === 'SIGKILL') return 'was killed by SIGKILL, which the system also sends when it runs out of memory';
-    const report = this.crashReport === '' ? '' : `: ${this.crashReport.trim().slice(0, 500)}`;
-    return signal
-      ? `was killed by ${signal}${report}`
-      : `exited with code ${code}, as it does if a task calls process.exit`;
+    return describeExit({ code, signal, crashReport: this.crashReport }, this.config.memoryBytes, '--executor-memory');
   }
 }

@@ -1,15 +1,11 @@
-import type { TaskSuccess, Warnings } from '../../executor/protocol';
+import type { TaskSuccess } from '../../executor/protocol';
 import type { JobOutcome, Listener } from '../../monitor/events';
 import type { Encoded, Job } from '../../plan/nodes';
 import { mapStages, resultStage } from '../../plan/stages';
-import type { JobFailure, JobReport } from '../backend';
+import { type JobFailure, type JobReport, outcomeOf } from '../backend';
+import { TaskReports } from '../task-reports';
 import { StageRun } from './stage-run';
 import { missingShuffles, type Trackers } from './task-inputs';
-
-interface Success extends Pick<TaskSuccess, 'accumulators' | 'warnings'> {
-  readonly stageId: number;
-  readonly partition: number;
-}
 
 /** One job: which of its stages can run, and what its tasks have delivered. It knows nothing of executors. */
 export class JobRun {
@@ -26,8 +22,7 @@ export class JobRun {
   private finished = false;
   private readonly stagesByShuffle = new Map<number, StageRun>();
   private readonly results = new Map<number, readonly Encoded[]>();
-  /** By stage and partition, so that a task which ran twice counts once. */
-  private readonly successes = new Map<string, Success>();
+  private readonly reports = new TaskReports();
 
   constructor(
     readonly job: Job,
@@ -46,7 +41,7 @@ export class JobRun {
   }
 
   get outcome(): JobOutcome {
-    return !this.failure ? 'succeeded' : this.failure.kind === 'cancelled' ? 'cancelled' : 'failed';
+    return outcomeOf(this.failure);
   }
 
   start(): void {
@@ -87,27 +82,15 @@ export class JobRun {
 
   /** `success` is absent if another job wrote the map output. */
   complete(stage: StageRun, partition: number, success?: TaskSuccess, results: readonly Encoded[] = []): void {
-    if (success?.accumulators || success?.warnings.size) {
-      const { accumulators, warnings } = success;
-      this.successes.set(`${stage.id} ${partition}`, { stageId: stage.id, partition, accumulators, warnings });
-    }
+    if (success) this.reports.add(stage.id, partition, success);
     if (stage.shuffleId === undefined) this.results.set(partition, results);
     if (!stage.remaining.delete(partition) || stage.remaining.size > 0) return;
     for (const dependent of this.end(stage)) this.advance(dependent);
   }
 
   report(): JobReport {
-    const successes = [...this.successes.values()].sort((a, b) => a.stageId - b.stageId || a.partition - b.partition);
-    const warnings: Warnings = new Map();
-    for (const [message, count] of successes.flatMap(success => [...success.warnings])) {
-      warnings.set(message, (warnings.get(message) ?? 0) + count);
-    }
-    return {
-      failure: this.failure,
-      results: this.failure ? [] : this.job.partitions.map(partition => this.results.get(partition)!),
-      accumulators: successes.flatMap(success => (success.accumulators ? [success.accumulators] : [])),
-      warnings,
-    };
+    const results = this.failure ? [] : this.job.partitions.map(partition => this.results.get(partition)!);
+    return { failure: this.failure, results, ...this.reports.summary() };
   }
 
   private begin(stage: StageRun): void {

@@ -1,27 +1,21 @@
 // The entry point of the scheduler's thread. It connects the scheduler to the main thread and to the monitors.
-import { workerData } from 'node:worker_threads';
 import { logEntryFor } from '../../monitor/event-log';
 import type { Listener } from '../../monitor/events';
 import { countTasks, History, jobMilliseconds, stagesWith } from '../../monitor/history';
 import { ProgressTracker } from '../../monitor/progress';
 import { redacted, settingValue } from '../../settings/settings';
 import { messageOf } from '../../support/errors';
+import { formatBytes } from '../../support/text';
+import { linkToParent } from '../../support/thread-link';
 import type { BackendStatus } from '../backend';
-import { type FromScheduler, type SchedulerOptions, Shared, type ToScheduler } from './messages';
+import { type FromThread, MOST_UNPRINTED_BYTES, type ToThread } from '../messages';
+import { sweepAbandoned } from '../scratch';
+import type { SchedulerOptions } from './local-backend';
 import { Scheduler } from './scheduler';
-import { sweepAbandoned } from './scratch';
 
-/** Beyond this, executors that print are held back until the main thread has caught up. */
-const MOST_UNPRINTED_BYTES = 8 * 2 ** 20;
-
-const { master, executor: config, settings, applicationId, port, shared } = workerData as SchedulerOptions;
+const { options, post, listen } = linkToParent<SchedulerOptions, ToThread, FromThread>();
+const { master, executor: config, s3, settings, applicationId, unprinted } = options;
 let logLevel = settingValue(settings, 'spark.log.level');
-
-function post(message: FromScheduler): void {
-  port.postMessage(message);
-  Atomics.add(shared, Shared.MessagesSent, 1);
-  Atomics.notify(shared, Shared.MessagesSent);
-}
 
 const hasUi = settingValue(settings, 'spark.ui.enabled');
 const history = new History(settingValue(settings, 'spark.ui.retainedJobs'), hasUi);
@@ -36,12 +30,12 @@ if (settingValue(settings, 'spark.ui.showConsoleProgress')) {
   listeners.push(new ProgressTracker(stages => post({ type: 'progress', stages })).listen);
 }
 
-const scheduler = new Scheduler(master, config, logLevel, {
-  announce: event => listeners.forEach(listen => listen(event)),
+const scheduler = new Scheduler(master, config, s3, logLevel, {
+  announce: event => listeners.forEach(listener => listener(event)),
   jobEnded: (jobId, report) => post({ type: 'jobEnded', jobId, report }),
   relay(executor, message) {
     if (message.type === 'log') return post({ ...message, source: `Executor ${executor.id}` });
-    if (Atomics.add(shared, Shared.UnprintedBytes, message.text.length) > MOST_UNPRINTED_BYTES) executor.throttle(20);
+    if (Atomics.add(unprinted, 0, message.text.length) > MOST_UNPRINTED_BYTES) executor.throttle(20);
     post({ ...message, text: new Uint8Array(message.text) });
   },
 });
@@ -84,16 +78,17 @@ async function status(): Promise<BackendStatus> {
     stagesSkipped: stagesWith(job, 'skipped').length,
     tasks: countTasks(job, 'succeeded'),
   }));
-  return { executors: scheduler.executors(), cached: scheduler.trackers.blocks.sizes(), jobs, uiUrl: await uiUrl };
+  const executors = scheduler.executors().map(({ id, pid }) => `${id}: pid ${pid}, ${formatBytes(config.memoryBytes)}`);
+  return { executors, cached: scheduler.trackers.blocks.sizes(), jobs, uiUrl: await uiUrl };
 }
 
 async function stop(crash?: string): Promise<void> {
   await scheduler.stop();
-  post({ type: 'stopped', crash });
+  post({ type: 'stopped', failure: crash === undefined ? undefined : { kind: 'internal', message: crash } });
   process.exit();
 }
 
-function receive(message: ToScheduler): void {
+function receive(message: ToThread): void {
   switch (message.type) {
     case 'run':
       return scheduler.submit(message.job);
@@ -106,8 +101,8 @@ function receive(message: ToScheduler): void {
       return scheduler.release(message.release);
     case 'logLevel':
       return scheduler.setLogLevel((logLevel = message.level));
-    case 'status':
-      return void status().then(answer => post({ type: 'status', requestId: message.requestId, status: answer }));
+    case 'ask':
+      return void status().then(answer => post({ type: 'answer', id: message.id, answer }));
     case 'stop':
       return void stop();
   }
@@ -117,5 +112,5 @@ function receive(message: ToScheduler): void {
 process.on('uncaughtException', error => void stop(error.stack ?? String(error)));
 scheduler.start();
 const uiUrl = hasUi ? startUi() : undefined;
-port.on('message', receive);
+listen(receive);
 sweepAbandoned(config.scratch);

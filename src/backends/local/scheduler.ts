@@ -7,20 +7,21 @@ import type {
   TaskMetrics,
   TaskSuccess,
 } from '../../executor/protocol';
+import type { S3Options } from '../../io/s3/options';
 import type { Listener, TaskOutcome } from '../../monitor/events';
 import type { Encoded, Job } from '../../plan/nodes';
+import { derivedFrom } from '../../plan/stages';
 import type { LogLevel } from '../../settings/log-level';
 import type { LocalMaster } from '../../settings/master';
-import type { ExecutorStatus, JobFailure, JobReport } from '../backend';
+import type { JobFailure, JobReport } from '../backend';
 import { BlockTracker } from './block-tracker';
 import { BroadcastStore } from './broadcast-store';
 import { Dispatcher, type TaskRun } from './dispatcher';
 import { ExecutorPool } from './executor-pool';
 import type { ExecutorProcess } from './executor-process';
 import { JobRun } from './job-run';
-import { removeQuietly } from './scratch';
+import { removeQuietly } from '../scratch';
 import { ShuffleTracker } from './shuffle-tracker';
-import { derivedFrom } from './task-inputs';
 
 /** How often a task is run again after its executor died, and after its input was lost, whatever the master. */
 const RERUNS_AFTER_DEATH = 4;
@@ -38,9 +39,9 @@ function summaryOf(failure: JobFailure): string {
   if (failure.kind === 'task') return `${failure.error.name}: ${failure.error.message}`;
   return failure.kind === 'cancelled'
     ? failure.reason
-    : failure.kind === 'internal'
-      ? failure.message
-      : 'the results are too large';
+    : failure.kind === 'resultTooLarge'
+      ? 'the results are too large'
+      : failure.message;
 }
 
 /** Runs jobs on the pool, and owns every failure: a task that throws, an executor that dies, a file that is lost. */
@@ -56,12 +57,13 @@ export class Scheduler {
   constructor(
     private readonly master: LocalMaster,
     config: ExecutorConfig,
+    s3: S3Options,
     logLevel: LogLevel,
     private readonly output: SchedulerOutput,
   ) {
     const handlers = { onMessage: this.onMessage.bind(this), onExit: this.onExit.bind(this) };
     this.broadcasts = new BroadcastStore(config.scratch);
-    this.pool = new ExecutorPool(master.executors, config, handlers, output.announce);
+    this.pool = new ExecutorPool(master.executors, config, s3, handlers, output.announce);
     this.dispatcher = new Dispatcher(this.pool, this.trackers, output.announce, logLevel);
   }
 
@@ -95,12 +97,8 @@ export class Scheduler {
     this.dispatcher.logLevel = level;
   }
 
-  executors(): ExecutorStatus[] {
-    return [...this.pool.executors.values()].map(({ id, pid }) => ({
-      id,
-      pid,
-      busy: this.dispatcher.tasksOn(id).length > 0,
-    }));
+  executors(): ExecutorProcess[] {
+    return [...this.pool.executors.values()];
   }
 
   stop(): Promise<void> {

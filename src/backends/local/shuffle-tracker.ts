@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { MapOutput, StoredFrames } from '../../executor/protocol';
 import type { Extent } from '../../io/frames';
-import { removeQuietly } from './scratch';
+import { removeQuietly } from '../scratch';
 
 interface ShuffleState {
   readonly outputs: Map<number, MapOutput>;

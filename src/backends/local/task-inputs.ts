@@ -70,16 +70,3 @@ export function preferredExecutor({ blocks }: TaskInputs): number | undefined {
   }
   return [...bytes].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
-
-/** The shuffles and persisted RDDs of a plan that are computed from a shuffle. The plan lists parents first. */
-export function derivedFrom(plan: Plan, shuffleId: number): { shuffles: number[]; rdds: number[]; isUsed: boolean } {
-  const tainted = new Set<number>();
-  const shuffles: number[] = [];
-  for (const { id, dependencies } of plan.values()) {
-    for (const { parent, shuffle } of dependencies) {
-      if (tainted.has(parent) || shuffle?.id === shuffleId) tainted.add(id);
-      if (tainted.has(parent) && shuffle) shuffles.push(shuffle.id);
-    }
-  }
-  return { shuffles, rdds: [...tainted].filter(id => plan.get(id)!.storage), isUsed: tainted.size > 0 };
-}

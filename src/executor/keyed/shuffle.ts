@@ -1,16 +1,15 @@
 import { decodeRecords } from '../../closure/records';
 import type { PartitionerSpec, Shuffle } from '../../plan/nodes';
 import { checkedPartition, hashPartition, rangePartition } from '../../plan/partitioning';
-import { partitionKey } from '../../plan/partitions';
 import { drain, type Pipeline, withSteps } from '../loop/pipeline';
 import type { MapOutput } from '../protocol';
 import type { PairBatch, Work } from '../stream';
 import type { Task } from '../task';
-import { BucketFile, readPairs } from './bucket-file';
+import { type Buckets, readPairs } from './buckets';
 import { combineFunctions, CombineTable } from './combine';
 
 /** One function for each kind of partitioner, so that a compiled loop inlines just the one that it uses. */
-function dealer(task: Task, spec: PartitionerSpec, buckets: BucketFile): (key: unknown, value: unknown) => void {
+function dealer(task: Task, spec: PartitionerSpec, buckets: Buckets): (key: unknown, value: unknown) => void {
   const { numPartitions } = spec;
   switch (spec.kind) {
     case 'hash':
@@ -33,9 +32,10 @@ function dealer(task: Task, spec: PartitionerSpec, buckets: BucketFile): (key: u
   }
 }
 
-export function* writeShuffle(task: Task, pipeline: Pipeline, { id, partitioner, combiner }: Shuffle): Work<MapOutput> {
+export function* writeShuffle(task: Task, pipeline: Pipeline, shuffle: Shuffle): Work<MapOutput | void> {
+  const { partitioner, combiner } = shuffle;
   const { site } = task.stage;
-  const buckets = new BucketFile(task, partitioner.numPartitions, task.createFile(`shuffle${id}`, true));
+  const { buckets, close } = task.io.writeShuffle(task, shuffle);
   const deal = dealer(task, partitioner, buckets);
   const batches = pipeline.batches[Symbol.iterator]();
   task.onEnd(() => batches.return?.());
@@ -52,20 +52,14 @@ export function* writeShuffle(task: Task, pipeline: Pipeline, { id, partitioner,
   }
   yield* drain(task, rest, { kind: 'eachPair', site, functions: [deal] });
   buckets.finish();
-  const { path, size, checksum } = buckets.file;
-  task.metrics.shuffleWriteBytes = size;
   task.metrics.shuffleWriteRecords = buckets.records;
-  const index = buckets.extents.flatMap((extents, reducer) => extents.flatMap(extent => [reducer, ...extent]));
-  return { path, checksum, index: Float64Array.from(index) };
+  return close();
 }
 
 export function* readShuffle(task: Task, shuffleId: number, reducer: number): Generator<PairBatch> {
-  for (const { path, extents } of task.spec.shuffles.get(partitionKey(shuffleId, reducer))!) {
-    for (const extent of extents) {
-      const batch = readPairs(task.readInput(path, extent));
-      task.metrics.shuffleReadBytes += extent[1];
-      task.metrics.shuffleReadRecords += batch.keys.length;
-      yield batch;
-    }
+  for (const frame of task.io.shuffleFrames(task, shuffleId, reducer)) {
+    const batch = readPairs(frame);
+    task.metrics.shuffleReadRecords += batch.keys.length;
+    yield batch;
   }
 }

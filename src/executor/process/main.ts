@@ -1,14 +1,19 @@
-// The entry point of an executor process. It takes messages on descriptor 3 until the driver closes it.
+// The entry point of the local engine's executors. One takes messages on descriptor 3 until the driver closes it.
 import { readSync } from 'node:fs';
-import { enterExecutor } from '../../closure/class-registry';
-import { installRequireHooks } from '../../compile/require-hooks';
 import { writeFully } from '../../io/frames';
-import { codeOf, SparkError } from '../../support/errors';
+import { useS3Options } from '../../io/s3/options';
+import { codeOf } from '../../support/errors';
+import { forgetBroadcasts } from '../broadcasts';
 import { encodeMessage, MessageDecoder } from '../channel';
-import { Executor } from '../executor';
+import { Executor, loadStage } from '../executor';
 import type { ExecutorConfig, FromExecutor, ToExecutor } from '../protocol';
-import { followParent, startWatchdog } from './orphan';
+import { ScratchIo } from '../scratch-io';
+import { BlockStore } from '../storage/block-store';
+import { MemoryPool } from '../storage/memory';
+import type { LoadedStage } from '../task';
+import { followParent } from './orphan';
 import { PrintRelay } from './prints';
+import { runExecutorProcess } from './run';
 
 const CHANNEL = 3;
 const SEND_BYTES = 64 * 1024;
@@ -48,25 +53,34 @@ function* chunks(): Generator<Buffer> {
   }
 }
 
-async function serve(): Promise<void> {
-  const decoder = new MessageDecoder<ToExecutor>();
-  for (const chunk of chunks()) for (const message of decoder.push(chunk)) await executor.handle(message);
-  followParent(config.scratch);
+async function handle(message: ToExecutor): Promise<void> {
+  switch (message.type) {
+    case 'task': {
+      const { task, stage, logLevel } = message;
+      if (stage) stages.set(stage.id, loadStage(stage));
+      const outcome = await executor.attempt(task, stages.get(task.stageId)!, io, logLevel);
+      blocks.endTask();
+      return send(outcome);
+    }
+    case 'shareBlock':
+      blocks.share(message.key);
+      return send({ type: 'blockShared' });
+    case 'release':
+      for (const id of message.stages ?? []) stages.delete(id);
+      if (message.rdds) blocks.release(message.rdds);
+      return forgetBroadcasts(message.broadcasts ?? message.broadcastCopies ?? []);
+    case 's3':
+      return useS3Options(message.options);
+  }
 }
 
-enterExecutor();
-installRequireHooks(config.modules);
-startWatchdog({ parentPid: config.driverPid, scratch: config.scratch });
 const prints = new PrintRelay(send);
-const executor = new Executor(config, send);
-process.on('uncaughtException', error => executor.failTask(error));
-process.on('unhandledRejection', reason => executor.failTask(reason));
-process.on('beforeExit', () => {
-  executor.failTask(new SparkError('JOB_FAILED', 'The function awaits a promise that can never settle.'));
-  setImmediate(() => {});
-});
-process.on('exit', () => prints.flush(true));
-serve().catch((error: unknown) => {
-  writeFully(2, Buffer.from(`${(error as Error).stack}\n`));
-  process.exit(1);
+const services = { config, send, memory: new MemoryPool(config.memoryBytes) };
+const executor = new Executor(services);
+const blocks = new BlockStore(services);
+const io = new ScratchIo(blocks);
+const stages = new Map<number, LoadedStage>();
+runExecutorProcess(config, executor, prints, async () => {
+  const decoder = new MessageDecoder<ToExecutor>();
+  for (const chunk of chunks()) for (const message of decoder.push(chunk)) await handle(message);
 });

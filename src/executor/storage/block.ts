@@ -1,7 +1,6 @@
-import { decodeRecords, writeRecords } from '../../closure/records';
+import { decodeRecords, encodeRecords, writeRecords } from '../../closure/records';
 import type { Extent, FrameFileWriter } from '../../io/frames';
 import type { Encoded, Storage } from '../../plan/nodes';
-import { ByteWriter } from '../../values/codec/bytes';
 import { detached, type Fields, isPlainObject } from '../../values/kinds';
 import { estimateItems } from '../../values/size';
 import type { StoredFrames } from '../protocol';
@@ -56,10 +55,9 @@ export class Block {
       this.batches!.push(records);
       bytes = estimateItems(records, 4);
     } else {
-      const out = new ByteWriter();
-      writeRecords(out, records, this.classIds);
-      this.batches!.push(out.toBytes());
-      bytes = out.length;
+      const encoded = encodeRecords(records, this.classIds);
+      this.batches!.push(encoded);
+      bytes = encoded.length;
     }
     this.memoryBytes += bytes;
     return bytes;

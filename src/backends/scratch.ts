@@ -1,8 +1,9 @@
 import { lstatSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { isAlive } from '../../executor/process/orphan';
-import { messageOf, SparkError } from '../../support/errors';
+import { isAlive } from '../executor/process/orphan';
+import { type Entries, settingValue } from '../settings/settings';
+import { messageOf, SparkError } from '../support/errors';
 
 /** A process id means something only on its own host, and containers may share a folder. */
 function prefix(): string {
@@ -10,7 +11,8 @@ function prefix(): string {
 }
 
 /** A new folder that only this user can open. */
-export function createScratch(parent: string = tmpdir()): string {
+export function createScratch(settings: Entries): string {
+  const parent = settingValue(settings, 'spark.local.dir')?.[0] ?? tmpdir();
   try {
     mkdirSync(parent, { recursive: true });
     return mkdtempSync(resolve(parent, `${prefix()}${process.pid}-`));
@@ -18,6 +20,10 @@ export function createScratch(parent: string = tmpdir()): string {
     const message = `Cannot create a scratch folder in ${parent}: ${messageOf(cause)}. Set spark.local.dir to a folder that you can write to.`;
     throw new SparkError('BAD_SETTING', message, { cause });
   }
+}
+
+export function addedFilesIn(scratch: string): string {
+  return join(scratch, 'files');
 }
 
 export function removeQuietly(path: string): void {

@@ -1,0 +1,73 @@
+package tspark
+
+import scala.collection.concurrent.TrieMap
+
+import org.apache.spark.scheduler._
+import org.apache.spark.{SparkContext, Success, TaskContext}
+
+object Jobs {
+  /** A local property that tasks hand to Node. It may hold environment variables, so it has a name that Spark redacts. */
+  val Description = "tspark.job.secret"
+  private val Id = "tspark.job.id"
+
+  private object AllBatches extends ((TaskContext, Iterator[Array[Byte]]) => Array[Array[Byte]]) with Serializable {
+    override def apply(task: TaskContext, batches: Iterator[Array[Byte]]): Array[Array[Byte]] = batches.toArray
+  }
+}
+
+/** Runs each job on a thread of its own, and tells Node what the scheduler does. */
+final class Jobs(context: SparkContext, wire: Wire) extends SparkListener {
+  /** Whether each running job has been cancelled. */
+  private val running = TrieMap.empty[Int, Boolean]
+
+  def isIdle: Boolean = running.isEmpty
+
+  def start(request: Message, segment: Segment): Unit = {
+    val id = request.int("job")
+    running(id) = false
+    Threads.start(s"job $id") {
+      context.setJobGroup(s"tspark-$id", request.text("site"))
+      context.setCallSite(request.text("site"))
+      context.setLocalProperty(Jobs.Id, id.toString)
+      context.setLocalProperty(Jobs.Description, request.text("description"))
+      val failure =
+        try { run(id, request, segment); Map.empty }
+        catch {
+          case error: Throwable =>
+            val details = Errors.causes(error).collectFirst { case failed: TaskFailed => "details" -> failed.details }
+            Map("error" -> Errors.describe(error)) ++ details
+        }
+      running -= id
+      wire.write(Map("type" -> "jobEnded", "job" -> id) ++ failure)
+    }
+  }
+
+  def cancel(id: Int): Unit = if (running.replace(id, true).isDefined) context.cancelJobGroup(s"tspark-$id")
+
+  private def run(id: Int, request: Message, segment: Segment): Unit =
+    if (request.has("save")) Saving.save(segment, Message(request("save"), Nil))
+    else {
+      val deliver = (position: Int, batches: Array[Array[Byte]]) =>
+        wire.write(Map("type" -> "results", "job" -> id, "position" -> position), batches.toSeq)
+      context.runJob(segment, Jobs.AllBatches, Json.items(request("partitions")).map(_.asInt), deliver)
+    }
+
+  override def onJobStart(event: SparkListenerJobStart): Unit =
+    for (id <- Option(event.properties.getProperty(Jobs.Id)).map(_.toInt)) {
+      wire.write(Map("type" -> "stagesPlanned", "job" -> id, "stages" -> event.stageIds))
+      // The cancellation came before Spark knew of the job.
+      if (running.get(id).contains(true)) context.cancelJob(event.jobId)
+    }
+
+  override def onStageSubmitted(event: SparkListenerStageSubmitted): Unit =
+    wire.write(Map("type" -> "stageStart", "stage" -> event.stageInfo.stageId, "tasks" -> event.stageInfo.numTasks))
+
+  override def onStageCompleted(event: SparkListenerStageCompleted): Unit =
+    wire.write(Map("type" -> "stageEnd", "stage" -> event.stageInfo.stageId))
+
+  override def onTaskStart(event: SparkListenerTaskStart): Unit =
+    wire.write(Map("type" -> "taskStart", "stage" -> event.stageId, "task" -> event.taskInfo.taskId))
+
+  override def onTaskEnd(event: SparkListenerTaskEnd): Unit =
+    wire.write(Map("type" -> "taskEnd", "stage" -> event.stageId, "task" -> event.taskInfo.taskId, "succeeded" -> (event.reason == Success)))
+}

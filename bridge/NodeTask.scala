@@ -1,0 +1,103 @@
+package tspark
+
+import scala.collection.mutable
+
+import org.apache.spark.{SparkEnv, TaskContext, TaskKilledException}
+import org.apache.spark.storage.StorageLevel
+import org.apache.spark.util.TaskCompletionListener
+
+/**
+ * One partition of a segment, computed by a worker. The worker leads: it asks for input when it needs some, and waits
+ * for the answer. So the task's own thread can serve it, and neither side can block the other for good.
+ */
+final class NodeTask(segment: Segment, partition: SegmentPartition, task: TaskContext) extends Iterator[Array[Byte]] {
+  private val ReplyBytes = 512 * 1024
+  private val shared = segment.shared
+  private val files = new HadoopFiles(shared.hadoop.value.value)
+  private val readers = mutable.Map.empty[Int, Iterator[Array[Byte]]]
+  private lazy val inputPartitions = partition.inputs.map { case (key, input) => (key, input.index) -> input }.toMap
+  private var output: Iterator[Array[Byte]] = Iterator.empty
+  private var finished = false
+
+  // A persisted input may have to be computed first. Doing so now keeps a chain of them from holding a worker each.
+  private val opened: mutable.Map[(String, Int), Iterator[Array[Byte]]] = mutable.Map.empty ++ (for {
+    (key, input) <- segment.inputs if input.getStorageLevel != StorageLevel.NONE
+    (_, first) <- partition.inputs.find(_._1 == key)
+  } yield (key, first.index) -> input.iterator(first, task))
+
+  private val worker = Workers.take(shared, task)
+  task.addTaskCompletionListener(new TaskCompletionListener {
+    override def onTaskCompletion(ended: TaskContext): Unit = if (!finished) finish(Workers.discard)
+  })
+  worker.wire.write(
+    Map(
+      "type" -> "task",
+      "segment" -> segment.key,
+      "partition" -> partition.index,
+      "stageId" -> task.stageId(),
+      "taskPartition" -> task.partitionId(),
+      "attempt" -> task.attemptNumber(),
+      "job" -> task.getLocalProperty(Jobs.Description),
+      "broadcasts" -> shared.broadcasts.toSeq.map { case (id, (_, version)) => Seq(id, version) }
+    ),
+    segment.definition +: partition.sources
+  )
+
+  override def hasNext: Boolean = {
+    while (!output.hasNext && !finished) worker.wire.read().fold(workerEnded())(serve)
+    output.hasNext
+  }
+
+  override def next(): Array[Byte] = if (hasNext) output.next() else Iterator.empty.next()
+
+  private def serve(message: Message): Unit = message.kind match {
+    case "output" => output = message.blobs.iterator
+    case "read" => read(message)
+    case "broadcast" => worker.wire.write(Map.empty, shared.broadcasts.get(message.int("id")).map(_._1.value).toSeq)
+    case "file" =>
+      val (header, blobs) = files.answer(message)
+      worker.wire.write(header, blobs)
+    case "print" => Session.print(message)
+    case "started" => worker.pid = Some(message.int("pid"))
+    case "succeeded" =>
+      message.blobs.foreach(shared.reports.add)
+      finish(Workers.giveBack)
+    case "failed" =>
+      finish(Workers.giveBack)
+      fail(message.text("summary"), "error" -> message("error"))
+  }
+
+  private def read(request: Message): Unit = {
+    val wanted = (request.text("input"), request.int("partition"))
+    def open() = opened.remove(wanted).getOrElse(segment.inputs(wanted._1).iterator(inputPartitions(wanted), task))
+    val reader = readers.getOrElseUpdate(request.int("reader"), open())
+    var batches = Vector.empty[Array[Byte]]
+    var size = 0L
+    while (size < ReplyBytes && reader.hasNext) {
+      batches :+= reader.next()
+      size += batches.last.length
+    }
+    val isLast = !reader.hasNext
+    if (isLast) readers.remove(request.int("reader"))
+    worker.wire.write(Map("isLast" -> isLast), batches)
+  }
+
+  private def workerEnded(): Unit = {
+    finish(Workers.discard)
+    if (task.isInterrupted()) throw new TaskKilledException("its job has ended")
+    val (status, log) = worker.ending()
+    val exit = Map("status" -> status, "log" -> log, "executor" -> SparkEnv.get.executorId)
+    fail(s"The Node worker ended with status $status. ${log.trim.take(300)}", "exit" -> exit)
+  }
+
+  private def finish(release: Worker => Unit): Unit = {
+    finished = true
+    files.close()
+    release(worker)
+  }
+
+  private def fail(summary: String, cause: (String, Any)): Nothing = {
+    val place = Map("stageId" -> task.stageId(), "partition" -> task.partitionId(), "attempts" -> (task.attemptNumber() + 1))
+    throw new TaskFailed(summary, Json.mapper.writeValueAsString(place + cause))
+  }
+}

@@ -1,0 +1,39 @@
+// What a backend's two threads say to each other.
+import type { Release } from '../executor/protocol';
+import type { LogEntry } from '../monitor/event-log';
+import type { StageProgress } from '../monitor/progress';
+import type { Encoded, Job } from '../plan/nodes';
+import type { LogLevel } from '../settings/log-level';
+import type { Entries } from '../settings/settings';
+import type { JobFailure, JobReport } from './backend';
+
+/** Beyond this, tasks that print are held back until the main thread has caught up. */
+export const MOST_UNPRINTED_BYTES = 8 * 2 ** 20;
+
+export interface ThreadOptions {
+  readonly settings: Entries;
+  /** One shared word: the bytes of task output that the main thread has yet to write. */
+  readonly unprinted: Int32Array;
+}
+
+export interface StatusQuestion {
+  readonly type: 'status';
+}
+
+export type ToThread<Question = StatusQuestion> =
+  | { readonly type: 'run'; readonly job: Job }
+  | { readonly type: 'cancel'; readonly reason: string; readonly jobId?: number }
+  | { readonly type: 'broadcast'; readonly id: number; readonly bytes: Encoded }
+  | { readonly type: 'release'; readonly release: Release }
+  | { readonly type: 'logLevel'; readonly level: LogLevel }
+  | { readonly type: 'ask'; readonly id: number; readonly question: Question }
+  | { readonly type: 'stop' };
+
+export type FromThread =
+  | { readonly type: 'jobEnded'; readonly jobId: number; readonly report: JobReport }
+  | { readonly type: 'print'; readonly stream: 'stdout' | 'stderr'; readonly text: Uint8Array }
+  | ({ readonly type: 'log' } & LogEntry)
+  | { readonly type: 'progress'; readonly stages: readonly StageProgress[] }
+  | { readonly type: 'answer'; readonly id: number; readonly answer: unknown }
+  /** `failure` is set if it was not asked to stop. */
+  | { readonly type: 'stopped'; readonly failure?: JobFailure };

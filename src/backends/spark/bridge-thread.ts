@@ -1,0 +1,147 @@
+// The entry point of the thread that talks to Spark's JVM. It connects that to the main thread.
+import { decodeRecords } from '../../closure/records';
+import type { Release } from '../../executor/protocol';
+import { persistedKey, shuffleKey, type TaskReport } from '../../executor/spark/protocol';
+import type { WireMessage } from '../../io/wire';
+import type { StageProgress } from '../../monitor/progress';
+import type { CachedSize } from '../../plan/debug-string';
+import { isLogged } from '../../settings/log-level';
+import { settingValue } from '../../settings/settings';
+import { linkToParent } from '../../support/thread-link';
+import type { BackendStatus, JobFailure } from '../backend';
+import { type FromThread, MOST_UNPRINTED_BYTES, type StatusQuestion, type ToThread } from '../messages';
+import { sweepAbandoned } from '../scratch';
+import type { FromJvm, JvmQuestion, Ready, StorageAnswer } from './bridge-messages';
+import { JobRunner } from './job-runner';
+import { JobWatch } from './job-watch';
+import { Jvm } from './jvm';
+import type { BridgeOptions, BridgeQuestion } from './spark-backend';
+import { lastWords, SparkLog } from './spark-log';
+
+type Question = BridgeQuestion | StatusQuestion;
+
+const { options, post, listen } = linkToParent<BridgeOptions, ToThread<Question>, FromThread>();
+const { settings, unprinted, source, start, scratch } = options;
+const log = new SparkLog();
+const waiting = new Map<number, (answer: WireMessage<object>) => void>();
+let questions = 0;
+let ready: Ready | undefined;
+let onReady: (ready: Ready) => void;
+const becomesReady = new Promise<Ready>(resolve => (onReady = resolve));
+/** Set once the end is expected: to what went wrong, or to `null` if nothing did. */
+let ending: JobFailure | null | undefined;
+
+const jvm = new Jvm(source, { onMessage, onLine, onEnd });
+const showProgress = (stages: StageProgress[]): void => post({ type: 'progress', stages });
+const watch = new JobWatch(
+  settingValue(settings, 'spark.ui.retainedJobs'),
+  settingValue(settings, 'spark.ui.showConsoleProgress') ? showProgress : undefined,
+);
+const workerMemory = settingValue(settings, 'spark.tspark.worker.memory');
+const runner = new JobRunner(jvm.send, watch, workerMemory, start.logLevel, (jobId, report) =>
+  post({ type: 'jobEnded', jobId, report }),
+);
+
+function sparkFailure(cause: string): JobFailure {
+  const sentence = cause.replace(/\.?$/, '.');
+  return { kind: 'spark', message: `Apache Spark ${ready ? 'has stopped' : 'did not start'}: ${sentence}` };
+}
+
+function stop(failure: JobFailure | null): void {
+  ending ??= failure;
+  jvm.stop(ready !== undefined);
+}
+
+function onLine(line: string): void {
+  const entry = log.entryFor(line);
+  if (isLogged(entry.level, runner.logLevel)) post({ type: 'log', ...entry });
+}
+
+function onEnd(): void {
+  const failure = ending === undefined ? sparkFailure(ready ? 'its JVM ended' : lastWords(log.lines)) : ending;
+  post({ type: 'stopped', failure: failure ?? undefined });
+  process.exit();
+}
+
+function onMessage({ header, blobs }: WireMessage<FromJvm>): void {
+  switch (header.type) {
+    case 'ready':
+      return onReady((ready = header));
+    case 'broken':
+      // When a master refuses the application, Spark logs why, stops, and only then trips over that.
+      return stop(sparkFailure((/stopped|shut down/i.test(header.error) && log.firstError) || header.error));
+    case 'results':
+      return runner.onResults(header.job, header.position, blobs);
+    case 'report':
+      return runner.onReport(decodeRecords(blobs[0])[0] as TaskReport);
+    case 'jobEnded':
+      return void runner.onJobEnded(header);
+    case 'print':
+      if (Atomics.add(unprinted, 0, blobs[0].length) > MOST_UNPRINTED_BYTES) jvm.throttle(20);
+      return post({ ...header, text: new Uint8Array(blobs[0]) });
+    case 'answer':
+      waiting.get(header.id)!({ header: header.answer, blobs });
+      return void waiting.delete(header.id);
+    default:
+      return watch.listen(header);
+  }
+}
+
+function askJvm<Header>(question: JvmQuestion): Promise<WireMessage<Header>> {
+  const id = questions++;
+  jvm.send({ type: 'ask', id, question });
+  return new Promise(resolve => waiting.set(id, resolve as (answer: WireMessage<object>) => void));
+}
+
+async function status(): Promise<BackendStatus> {
+  const { executors = [], blocks = [] } = (await askJvm<StorageAnswer>({ type: 'storage' })).header;
+  const cached = new Map<number, CachedSize>();
+  // Two executors may each have computed a block.
+  for (const block of new Map(blocks.map(each => [`${each.key} ${each.partition}`, each])).values()) {
+    const id = Number(block.key.split(' ')[1]);
+    const { partitions = 0, memoryBytes = 0, diskBytes = 0 } = cached.get(id) ?? {};
+    const sizes = { memoryBytes: memoryBytes + block.memoryBytes, diskBytes: diskBytes + block.diskBytes };
+    cached.set(id, { partitions: partitions + 1, ...sizes });
+  }
+  return { executors, cached, jobs: watch.statuses(), uiUrl: ready?.uiUrl };
+}
+
+async function answer(question: Question): Promise<unknown> {
+  if (question.type === 'ready') return becomesReady;
+  if (question.type === 'status') return status();
+  if (question.type !== 'ship') return askJvm(question);
+  jvm.send(question);
+  return true;
+}
+
+function release({ shuffles = [], rdds = [], broadcasts = [], broadcastCopies = [] }: Release): void {
+  runner.registry.forget([...shuffles.map(shuffleKey), ...rdds.map(persistedKey)]);
+  for (const id of broadcasts) jvm.send({ type: 'releaseBroadcast', id, forGood: true });
+  for (const id of broadcastCopies) jvm.send({ type: 'releaseBroadcast', id, forGood: false });
+}
+
+function receive(message: ToThread<Question>): void {
+  switch (message.type) {
+    case 'run':
+      return runner.submit(message.job);
+    case 'cancel':
+      return runner.cancel(message.reason, message.jobId);
+    case 'broadcast':
+      return jvm.send({ type: 'broadcast', id: message.id }, [message.bytes]);
+    case 'release':
+      return release(message.release);
+    case 'logLevel':
+      runner.logLevel = message.level;
+      return jvm.send(message);
+    case 'ask':
+      return void answer(message.question).then(given => post({ type: 'answer', id: message.id, answer: given }));
+    case 'stop':
+      return stop(null);
+  }
+}
+
+// The main thread may be parked, waiting for this one, so it must be told.
+process.on('uncaughtException', error => stop({ kind: 'internal', message: error.stack ?? String(error) }));
+jvm.send(start);
+listen(receive);
+sweepAbandoned(scratch);

@@ -1,0 +1,184 @@
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { CodeWatcher } from '../../closure/code-use';
+import { TYPESCRIPT_FILE } from '../../compile/resolve';
+import { Shipped } from '../../executor/spark/protocol';
+import { CODE_ROOT, PACKAGE_ROOT } from '../../support/installation';
+import { providedPath } from '../../support/modules';
+import type { ParcelEntry } from './parcel';
+
+interface Manifest {
+  readonly dependencies?: object;
+  readonly optionalDependencies?: object;
+  readonly peerDependencies?: object;
+}
+
+/** Finds too much rather than too little: what does not resolve is passed over. */
+const SPECIFIER =
+  /(?:(?:\brequire(?:\.resolve)?|\bimport|\$tsparkImport)\s*\(|\b(?:from|import))\s*(['"`])([^'"`\n]+)\1/g;
+const CODE_FILE = /\.[cm]?[jt]s$/;
+const NOT_NEEDED = /\.d\.[cm]?ts$|^\.git$/;
+const PACKAGE_FOLDER = /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+/;
+/** Most of tspark's size, and needed only where TypeScript is loaded. */
+const COMPILER = ['typescript', 'ts-node'];
+
+export function shippedCodePath(file: string): string {
+  return join(Shipped.Code, file);
+}
+
+function foldersAbove(file: string): string[] {
+  return dirname(file) === file ? [] : [dirname(file), ...foldersAbove(dirname(file))];
+}
+
+function dependenciesOf(folder: string): string[] {
+  try {
+    const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as Manifest;
+    const all = { ...manifest.dependencies, ...manifest.optionalDependencies, ...manifest.peerDependencies };
+    return Object.keys(all).filter(name => !name.startsWith('@types/'));
+  } catch {
+    return [];
+  }
+}
+
+/**
+ * Works out which of the driver's files other machines need: tspark, `--modules`, and whatever captured functions use,
+ * each with what it depends on. Files keep their whole paths, so that Node resolves among them as it does here.
+ */
+export class CodeInventory implements CodeWatcher {
+  private readonly taken = new Set<string>();
+  private entries: ParcelEntry[] = [];
+  private readonly used = { files: new Set<string>(), specifiers: new Set<string>(), origins: new Set<string>() };
+
+  constructor(private readonly modules: readonly string[]) {
+    this.addFile(join(PACKAGE_ROOT, 'package.json'));
+    this.addTree(CODE_ROOT, false);
+    const own = Object.keys((require(join(PACKAGE_ROOT, 'package.json')) as Manifest).dependencies!);
+    for (const name of own)
+      if (!COMPILER.includes(name) && !name.startsWith('@types/')) this.addDependency(name, CODE_ROOT);
+    for (const path of modules) if (existsSync(path)) this.addModule(path);
+  }
+
+  usesFile(file: string): void {
+    this.used.files.add(file);
+  }
+
+  usesSource(code: string, file: string): void {
+    for (const [, , specifier] of code.matchAll(SPECIFIER)) {
+      this.used.specifiers.add(specifier);
+      this.used.origins.add(resolve(file));
+    }
+  }
+
+  resolvesFrom(file: string): void {
+    this.used.origins.add(file);
+  }
+
+  /** A program and all that it imports, with what it takes to run one. */
+  addProgram(file: string): void {
+    this.addCode(file);
+    this.addCompiler();
+  }
+
+  /** What has been found since the last call. */
+  takeNew(): ParcelEntry[] {
+    const { files, specifiers, origins } = this.used;
+    for (const file of files) this.addCode(file);
+    for (const origin of origins) for (const specifier of specifiers) this.addImport(specifier, origin);
+    for (const set of [files, specifiers, origins]) set.clear();
+    return this.entries.splice(0);
+  }
+
+  private isNew(what: string): boolean {
+    return !this.taken.has(what) && Boolean(this.taken.add(what));
+  }
+
+  private addCompiler(): void {
+    for (const name of COMPILER) this.addDependency(name, CODE_ROOT);
+  }
+
+  private addFile(file: string): void {
+    if (this.isNew(file)) this.entries.push({ path: shippedCodePath(file), file });
+  }
+
+  private addLink(path: string, real: string): void {
+    if (this.isNew(path)) this.entries.push({ path: shippedCodePath(path), link: relative(dirname(path), real) });
+  }
+
+  /** Gives where a path really is, and ships the link if it is one. */
+  private follow(path: string): string {
+    const place = join(realpathSync(dirname(path)), basename(path));
+    const real = realpathSync(place);
+    if (real !== place) this.addLink(place, real);
+    return real;
+  }
+
+  /** A package declares what it needs. For the user's own code, `isOwn`, it has to be read from the source. */
+  private addTree(folder: string, isOwn: boolean): void {
+    if (!this.isNew(`tree ${folder} ${isOwn}`)) return;
+    for (const name of readdirSync(folder)) {
+      const path = join(folder, name);
+      if (NOT_NEEDED.test(name) || name === 'node_modules' || !existsSync(path)) continue;
+      const real = this.follow(path);
+      const stats = statSync(real);
+      if (stats.isDirectory()) this.addTree(real, isOwn);
+      else if (stats.isFile() && isOwn) this.addCode(real);
+      else if (stats.isFile()) this.addFile(real);
+    }
+  }
+
+  private addModule(path: string): void {
+    const real = realpathSync(path);
+    // Tasks know it by the path that was given.
+    if (real !== path) this.addLink(path, real);
+    if (!statSync(real).isDirectory()) return this.addCode(real);
+    if (PACKAGE_FOLDER.test(real)) return this.addPackage(PACKAGE_FOLDER.exec(real)![0]);
+    this.addTree(real, true);
+    for (const name of dependenciesOf(real)) this.addDependency(name, real);
+  }
+
+  private addPackage(folder: string): void {
+    if (!this.isNew(`package ${folder}`)) return;
+    // A linked package is compiled as the user's own code is, and may be TypeScript.
+    this.addTree(folder, !PACKAGE_FOLDER.test(folder));
+    for (const name of dependenciesOf(folder)) this.addDependency(name, folder);
+  }
+
+  private addDependency(name: string, from: string): boolean {
+    if (name === 'tspark') return true;
+    const folders = foldersAbove(join(from, 'file')).map(folder => join(folder, 'node_modules'));
+    const home = folders.find(folder => existsSync(join(folder, name)));
+    if (!home) return false;
+    const path = join(this.follow(home), name);
+    if (!statSync(path).isDirectory()) return false;
+    this.addPackage(this.follow(path));
+    return true;
+  }
+
+  private addCode(file: string): void {
+    if (file.startsWith(CODE_ROOT) || !this.isNew(`code ${file}`) || !existsSync(file)) return;
+    const packageFolder = PACKAGE_FOLDER.exec(dirname(file))?.[0];
+    if (packageFolder) return this.addPackage(packageFolder);
+    this.addFile(file);
+    // It says whether the file is an ES module.
+    const manifest = foldersAbove(file).find(folder => existsSync(join(folder, 'package.json')));
+    if (manifest) this.addFile(join(manifest, 'package.json'));
+    if (!CODE_FILE.test(file)) return;
+    if (TYPESCRIPT_FILE.test(file)) this.addCompiler();
+    for (const [, , specifier] of readFileSync(file, 'utf8').matchAll(SPECIFIER)) this.addImport(specifier, file);
+  }
+
+  private addImport(specifier: string, from: string): void {
+    if (isBuiltin(specifier) || providedPath(specifier, this.modules)) return;
+    const name = /^(?![.#/]|file:)(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0];
+    if (name && this.addDependency(name, dirname(from))) return;
+    let file: string;
+    try {
+      file = createRequire(from).resolve(specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier);
+    } catch {
+      return;
+    }
+    if (isAbsolute(file)) this.addCode(file);
+  }
+}

@@ -1,0 +1,50 @@
+import { constants } from 'node:os';
+import type { TaskError } from '../../executor/protocol';
+import type { Job } from '../../plan/nodes';
+import type { JobFailure } from '../backend';
+import { describeExit } from '../node-process';
+import type { JobEnded } from './bridge-messages';
+
+interface WorkerExit {
+  /** As a shell gives it: 128 and more for a signal. */
+  readonly status: number;
+  readonly log: string;
+  readonly executor: string;
+}
+
+type Details = { stageId: number; partition: number; attempts: number } & ({ error: TaskError } | { exit: WorkerExit });
+
+/** The shell's statuses for a command that it cannot run. A worker also gives the first if its Node is too old. */
+const CANNOT_RUN = [126, 127];
+
+function explainExit({ status, log, executor }: WorkerExit, memoryBytes: number): string {
+  if (CANNOT_RUN.includes(status) && log.trim() !== '') {
+    return (
+      `Cannot start Node on executor ${executor}: ${log.trim().replace(/\.?$/, '.')} ` +
+      'Install Node on every worker, and put it on the PATH or name it in spark.tspark.worker.node.'
+    );
+  }
+  const signal = Object.entries(constants.signals).find(([, number]) => number === status - 128)?.[0] ?? null;
+  const cause = describeExit({ code: status, signal, crashReport: log }, memoryBytes, 'spark.tspark.worker.memory');
+  return `The Node worker of executor ${executor} ${cause}.`;
+}
+
+/** Why Spark gave a job up, in the terms that the local engine uses where there are any. */
+export function failureOf({ error = '', details }: JobEnded, job: Job, memoryBytes: number): JobFailure {
+  if (details === undefined) {
+    if (error.includes('spark.driver.maxResultSize')) return { kind: 'resultTooLarge' };
+    if (/Job \d+ cancelled/.test(error)) return { kind: 'cancelled', reason: 'it was killed in Apache Spark' };
+    const missing = /ClassNotFoundException: (?:Class )?([\w.$]+)/.exec(error)?.[1];
+    const remedy = missing
+      ? `Check the name ${missing}, or add its jar with --jars.`
+      : "Spark's UI and logs tell more.";
+    const cause = error.replace(/^SparkException: /, '').replace(/\.?$/, '.');
+    return { kind: 'spark', message: `Job failed in Apache Spark: ${cause} ${remedy}` };
+  }
+  const { stageId, partition, attempts, ...cause } = JSON.parse(details) as Details;
+  const taskError =
+    'error' in cause
+      ? cause.error
+      : { name: 'SparkError', message: explainExit(cause.exit, memoryBytes), frames: [], site: job.site };
+  return { kind: 'task', error: taskError, stageId, partition, attempts };
+}

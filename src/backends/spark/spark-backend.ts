@@ -1,0 +1,176 @@
+import { basename, join } from 'node:path';
+import { watchCode } from '../../closure/code-use';
+import { Shipped, type WorkerConfig } from '../../executor/spark/protocol';
+import { useHadoopFiles } from '../../io/file-systems';
+import { type FileReply, type FileRequest, hadoopFilesThrough } from '../../io/hadoop-files';
+import type { WireMessage } from '../../io/wire';
+import type { Logger } from '../../monitor/logger';
+import type { Job } from '../../plan/nodes';
+import { type Entries, isSecretKey, launchSettings, modulePaths, settingValue } from '../../settings/settings';
+import { SparkError } from '../../support/errors';
+import { CODE_ROOT } from '../../support/installation';
+import { interruptibly, withCleanup } from '../../support/interrupts';
+import type { Backend, JobReport } from '../backend';
+import type { ThreadOptions } from '../messages';
+import { heapMebibytes, HUGE_PAGES, nodeFlags } from '../node-process';
+import { createScratch, removeQuietly } from '../scratch';
+import { ThreadedBackend } from '../threaded-backend';
+import { bridgeJar } from './bridge-jar';
+import type { Pairs, Ready, Start } from './bridge-messages';
+import { CodeInventory, shippedCodePath } from './code-inventory';
+import { findSparkSubmit } from './installation';
+import type { JvmSource } from './jvm';
+import { type ParcelEntry, treeEntries, writeParcel } from './parcel';
+import { needForSpark, nodePrograms, settingsForSpark, submitFlags } from './submission';
+
+export interface BridgeOptions extends ThreadOptions {
+  readonly source: JvmSource;
+  readonly start: Start;
+  readonly scratch: string;
+}
+
+export type BridgeQuestion =
+  | FileRequest
+  | { readonly type: 'ready' }
+  | { readonly type: 'parallelism' }
+  | { readonly type: 'ship'; readonly path: string };
+
+let parentJvm: string | undefined;
+
+/** In cluster mode Spark's driver is already running, and has started this process. */
+export function useParentJvm(ticket: string): void {
+  parentJvm = ticket;
+}
+
+/** Gives the JVM, and the settings that have to reach it over the connection. */
+function findJvm(settings: Entries, scratch: string, logger: Logger): [JvmSource, Pairs] {
+  const all = settingsForSpark(settings);
+  if (parentJvm)
+    return [{ ticket: parentJvm }, all.filter(([key, value]) => launchSettings().get(key)?.trim() !== value)];
+  if (settingValue(settings, 'spark.submit.deployMode') === 'cluster') {
+    throw new SparkError(
+      'BAD_SETTING',
+      'Cluster deploy mode cannot be chosen by a running program. Start it with tspark-submit --deploy-mode cluster.',
+    );
+  }
+  const sparkSubmit = findSparkSubmit(needForSpark(settings));
+  const jar = bridgeJar(sparkSubmit, scratch, logger);
+  // Other users can read a command line.
+  const [secret, plain] = [true, false].map(wanted => all.filter(([key]) => isSecretKey(key) === wanted));
+  return [{ command: [sparkSubmit, ...submitFlags(settings, plain), '--class', 'tspark.ClientDriver', jar] }, secret];
+}
+
+function bridgeOptions(settings: Entries, scratch: string, logger: Logger): Omit<BridgeOptions, 'unprinted'> {
+  const [source, remaining] = findJvm(settings, scratch, logger);
+  const memoryBytes = settingValue(settings, 'spark.tspark.worker.memory');
+  const workerConfig: WorkerConfig = {
+    memoryBytes,
+    maxRecordBytes: settingValue(settings, 'spark.tspark.maxRecordSize'),
+    modules: modulePaths(settings),
+  };
+  const command = {
+    nodes: nodePrograms(settings),
+    flags: nodeFlags(memoryBytes),
+    entry: shippedCodePath(join(CODE_ROOT, 'executor/spark/main.js')),
+    environment: Object.entries(HUGE_PAGES),
+  };
+  const start: Start = {
+    type: 'start',
+    settings: remaining,
+    logLevel: logger.level,
+    command,
+    workerConfig: JSON.stringify(workerConfig),
+    workerMebibytes: heapMebibytes(memoryBytes),
+  };
+  return { settings, source, start, scratch };
+}
+
+/** Runs jobs on Apache Spark, through a JVM that holds its driver. */
+export class SparkBackend extends ThreadedBackend<BridgeOptions, BridgeQuestion> implements Backend {
+  readonly isSpark = true;
+  private readonly ready: Ready;
+  private readonly code: CodeInventory;
+  private readonly startingEnv = { ...process.env };
+  private parcels = 0;
+
+  /** Blocks until Spark has started. */
+  constructor(settings: Entries, logger: Logger) {
+    const scratch = createScratch(settings);
+    let options: Omit<BridgeOptions, 'unprinted'> | undefined;
+    withCleanup(
+      () => options ?? removeQuietly(scratch),
+      () => (options = bridgeOptions(settings, scratch, logger)),
+    );
+    super(join(__dirname, 'bridge-thread.js'), options!, scratch, logger);
+    let ready: Ready | undefined;
+    this.code = withCleanup(
+      () => ready ?? this.stop(),
+      () => {
+        const code = new CodeInventory(modulePaths(settings));
+        this.ship(code.takeNew());
+        ready = interruptibly(() => this.ask<Ready>({ type: 'ready' }));
+        if (!ready) throw this.failureToStart(settings);
+        return code;
+      },
+    );
+    this.ready = ready!;
+    watchCode(this.code);
+    useHadoopFiles(hadoopFilesThrough(request => this.askAboutFile(request)));
+  }
+
+  get applicationId(): string {
+    return this.ready.applicationId;
+  }
+
+  get uiUrl(): string | undefined {
+    return this.ended ? undefined : this.ready.uiUrl;
+  }
+
+  get home(): string {
+    return this.ready.home ?? process.cwd();
+  }
+
+  /** It grows as executors join. */
+  get parallelism(): number {
+    return this.ask<WireMessage<{ parallelism?: number }>>({ type: 'parallelism' })?.header.parallelism ?? 2;
+  }
+
+  shareFile(copy: string): void {
+    this.ship(treeEntries(copy, join(Shipped.Files, basename(copy))));
+  }
+
+  override stop(): void {
+    watchCode(undefined);
+    useHadoopFiles(undefined);
+    super.stop();
+  }
+
+  /** The workers have environments of their own, so only what the program has set goes along. */
+  protected override submit(job: Job, onEnd: (report: JobReport) => void): void {
+    this.ship(this.code.takeNew());
+    const changed = Object.entries(job.env ?? {}).filter(([name, value]) => this.startingEnv[name] !== value);
+    super.submit({ ...job, env: Object.fromEntries(changed) }, onEnd);
+  }
+
+  private ship(entries: readonly ParcelEntry[]): void {
+    if (entries.length === 0 || this.ended) return;
+    const path = join(this.scratch, `${basename(this.scratch)}-${this.parcels++}.parcel`);
+    writeParcel(path, entries);
+    this.ask({ type: 'ship', path });
+  }
+
+  private askAboutFile(request: FileRequest): WireMessage<FileReply> {
+    const reply = this.ask<WireMessage<FileReply>>(request);
+    if (!reply) throw this.endedError();
+    return { ...reply, blobs: reply.blobs.map(bytes => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) };
+  }
+
+  private failureToStart(settings: Entries): SparkError {
+    const { message = 'Apache Spark did not start.' } = this.ended as { message?: string };
+    const remedy =
+      settingValue(settings, 'spark.master').manager === 'mesos'
+        ? 'Spark 4 has dropped Mesos: use another master, or Spark 3.'
+        : 'Check the master and the settings; --log-level debug shows all that Spark says.';
+    return new SparkError('BAD_SETTING', `${message} ${remedy}`);
+  }
+}

@@ -1,0 +1,40 @@
+// Spark's JVM writes its log to stderr. It goes through tspark's logger, so that one level and one format hold for both.
+import type { LogEntry } from '../../monitor/event-log';
+import type { LogLevel } from '../../settings/log-level';
+
+const STACK_FRAME = /^\s+(at |\.\.\. \d+ more)/;
+const LEVEL = /^.{0,60}?\b(TRACE|DEBUG|INFO|WARN|ERROR|FATAL)\b\W*?(?:\s([\w$.]+): )?\s*(.*)$/;
+const UNCAUGHT = /^(?:Exception in thread "main" |Error: )(?:org\.apache\.spark\.SparkException: )?(.*)/;
+/** A task's failure is told once as a warning, and then by the job's error. These would tell it again. */
+const REPEATED =
+  /^(Exception in task|Aborting (task|job)|Task attempt_\S+ aborted|Task \d+ in stage .* aborting job)|TaskKilled/;
+const KEPT_LINES = 200;
+const SHOWN_LINES = 8;
+
+/** What a JVM that has given up said was wrong. */
+export function lastWords(lines: readonly string[]): string {
+  const uncaught = lines.map(line => UNCAUGHT.exec(line)?.[1]).findLast(Boolean);
+  const isTelling = (line: string): boolean => line.trim() !== '' && !/\b(TRACE|DEBUG|INFO|WARN|WARNING)\b/.test(line);
+  const telling = lines.filter(line => isTelling(line) && !STACK_FRAME.test(line));
+  return uncaught ?? (telling.slice(-SHOWN_LINES).join('\n') || 'it gave no reason');
+}
+
+export class SparkLog {
+  /** The latest, without stack frames. */
+  readonly lines: string[] = [];
+  /** The first error, which is usually the cause of the others. */
+  firstError: string | undefined;
+  private level: LogLevel = 'INFO';
+  private source = 'Spark';
+
+  /** A line without a level belongs to the one before. The JVM's stack frames tell a user of Node little. */
+  entryFor(line: string): LogEntry {
+    if (STACK_FRAME.test(line)) return { level: 'DEBUG', source: this.source, message: line };
+    if (this.lines.push(line) > KEPT_LINES) this.lines.shift();
+    const [, level, source = 'Spark', message = line] = LEVEL.exec(line) ?? [];
+    if (level) [this.level, this.source] = [REPEATED.test(message) ? 'INFO' : (level as LogLevel), source];
+    if (level === 'ERROR') this.firstError ??= message;
+    const isChatter = line.trim() === '' || /^Setting (Spark|default) log level|^To adjust logging/.test(line);
+    return { level: isChatter ? 'DEBUG' : this.level, source: this.source, message };
+  }
+}

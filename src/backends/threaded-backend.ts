@@ -1,0 +1,143 @@
+import type { Release } from '../executor/protocol';
+import { driverOutput } from '../monitor/driver-output';
+import type { Logger } from '../monitor/logger';
+import type { Encoded, Job } from '../plan/nodes';
+import type { LogLevel } from '../settings/log-level';
+import { SparkError } from '../support/errors';
+import { ThreadLink } from '../support/thread-link';
+import type { BackendStatus, JobFailure, JobReport } from './backend';
+import type { FromThread, StatusQuestion, ThreadOptions, ToThread } from './messages';
+import { removeQuietly } from './scratch';
+
+const STOP_MILLISECONDS = 10_000;
+
+/**
+ * The main thread's side of a backend. The rest has a thread of its own, so it keeps working while this one is parked
+ * in a synchronous action.
+ */
+export class ThreadedBackend<Options extends ThreadOptions, Question = never> {
+  /** Why the thread has ended, once it has. */
+  protected ended: JobFailure | undefined;
+  private readonly link: ThreadLink<ToThread<Question | StatusQuestion>, FromThread>;
+  private readonly unprinted = new Int32Array(new SharedArrayBuffer(4));
+  private readonly unfinished = new Map<number, (report: JobReport) => void>();
+  private blocking = false;
+  private latest: { readonly id: number; readonly answer?: unknown } = { id: 0 };
+
+  constructor(
+    entry: string,
+    options: Omit<Options, 'unprinted'>,
+    readonly scratch: string,
+    private readonly logger: Logger,
+  ) {
+    this.link = new ThreadLink(entry, { ...options, unprinted: this.unprinted }, message => this.receive(message));
+  }
+
+  run(job: Job): JobReport {
+    let report: JobReport | undefined;
+    this.submit(job, ended => (report = ended));
+    this.blockUntil(() => report !== undefined);
+    return report!;
+  }
+
+  runAsync(job: Job): Promise<JobReport> {
+    const report = new Promise<JobReport>(resolve => this.submit(job, resolve));
+    this.link.keepAlive(this.unfinished.size > 0);
+    return report;
+  }
+
+  cancel(reason: string, jobId?: number, wait = false): void {
+    this.post({ type: 'cancel', reason, jobId });
+    if (wait)
+      this.blockUntil(
+        () => (jobId === undefined ? this.unfinished.size === 0 : !this.unfinished.has(jobId)),
+        STOP_MILLISECONDS,
+      );
+  }
+
+  broadcast(id: number, encoded: Encoded): Encoded {
+    const bytes = new Uint8Array(new SharedArrayBuffer(encoded.length));
+    bytes.set(encoded);
+    this.post({ type: 'broadcast', id, bytes });
+    return bytes;
+  }
+
+  release(release: Release): void {
+    this.post({ type: 'release', release });
+  }
+
+  setLogLevel(level: LogLevel): void {
+    this.post({ type: 'logLevel', level });
+  }
+
+  status(): BackendStatus {
+    return this.ask({ type: 'status' }) ?? { executors: [], cached: new Map(), jobs: [], uiUrl: undefined };
+  }
+
+  stop(): void {
+    this.post({ type: 'stop' });
+    this.blockUntil(() => false, STOP_MILLISECONDS);
+    this.link.close();
+    removeQuietly(this.scratch);
+  }
+
+  /** Blocks for the answer. There is none if the thread has ended. */
+  protected ask<Answer>(question: Question | StatusQuestion): Answer | undefined {
+    this.latest = { id: this.latest.id + 1 };
+    this.post({ type: 'ask', id: this.latest.id, question });
+    this.blockUntil(() => this.latest.answer !== undefined);
+    return this.latest.answer as Answer | undefined;
+  }
+
+  protected submit(job: Job, onEnd: (report: JobReport) => void): void {
+    if (this.ended) throw this.endedError();
+    this.unfinished.set(job.id, onEnd);
+    this.post({ type: 'run', job });
+  }
+
+  protected endedError(): SparkError {
+    const cause = this.ended?.kind === 'spark' ? this.ended.message : 'The scheduler has stopped.';
+    return new SparkError('CONTEXT_STOPPED', `${cause} Stop this SparkContext and create another.`);
+  }
+
+  private post(message: ToThread<Question | StatusQuestion>): void {
+    if (!this.ended) this.link.post(message);
+  }
+
+  private blockUntil(isDone: () => boolean, milliseconds?: number): void {
+    this.blocking = true;
+    this.link.blockUntil(() => isDone() || this.ended !== undefined, milliseconds);
+    this.blocking = false;
+    driverOutput.eraseProgress();
+  }
+
+  private receive(message: FromThread): void {
+    switch (message.type) {
+      case 'jobEnded':
+        return this.finish(message.jobId, message.report);
+      case 'print':
+        Atomics.sub(this.unprinted, 0, message.text.length);
+        return driverOutput.write(message.stream, message.text);
+      case 'log':
+        return this.logger.log(message.level, message.source, message.message);
+      case 'progress':
+        // While the event loop runs, the program or the prompt may be writing too.
+        return this.blocking ? driverOutput.showProgress(message.stages) : undefined;
+      case 'answer':
+        if (message.id === this.latest.id) this.latest = message;
+        return;
+      case 'stopped': {
+        const { failure = { kind: 'cancelled', reason: 'the SparkContext was stopped' } } = message;
+        this.ended = failure;
+        for (const jobId of this.unfinished.keys())
+          this.finish(jobId, { failure, results: [], accumulators: [], warnings: new Map() });
+      }
+    }
+  }
+
+  private finish(jobId: number, report: JobReport): void {
+    this.unfinished.get(jobId)?.(report);
+    this.unfinished.delete(jobId);
+    if (this.unfinished.size === 0) this.link.keepAlive(false);
+  }
+}

@@ -1,0 +1,62 @@
+import { SparkError } from '../support/errors';
+import { type FileInfo, type FolderEntry, type FolderSystem, inChunks, inputVanished } from './file-system';
+import type { WireMessage } from './wire';
+
+/** Answered by bridge/HadoopFiles.scala. */
+export type FileRequest = { readonly type: 'file'; readonly path: string } & (
+  | { readonly operation: 'stat' | 'list' | 'createFolders' | 'createEmptyFile' | 'remove' | 'close' }
+  | { readonly operation: 'rename'; readonly to: string }
+  | { readonly operation: 'read'; readonly offset: number; readonly length: number }
+);
+
+export interface FileReply {
+  readonly info?: FileInfo;
+  readonly entries?: FolderEntry[];
+  /** The class and message of a Java exception. */
+  readonly error?: string;
+}
+
+/** Reads start small, since many want only the top of a file. */
+const FIRST_READ_BYTES = 128 * 1024;
+const LARGEST_READ_BYTES = 2 ** 20;
+
+function remedyFor(error: string): string {
+  if (/S3AFileSystem not found/.test(error))
+    return "Add Hadoop's S3 support, as in --packages org.apache.hadoop:hadoop-aws:VERSION, with the version of Spark's Hadoop.";
+  if (/No FileSystem for scheme|ClassNotFound/.test(error)) return 'Add its connector with --packages or --jars.';
+  return 'Check the address, your permissions, and the settings in HADOOP_CONF_DIR or spark.hadoop.*.';
+}
+
+/** Any file system that Hadoop knows, through the JVM at the other end of `ask`. */
+export function hadoopFilesThrough(ask: (request: FileRequest) => WireMessage<FileReply>): FolderSystem {
+  const call = (request: FileRequest): WireMessage<FileReply> => {
+    const reply = ask(request);
+    const { error } = reply.header;
+    if (error === undefined) return reply;
+    if (request.operation === 'read' && error.startsWith('FileNotFound')) throw inputVanished(request.path);
+    throw new SparkError('BAD_INPUT', `Cannot use ${request.path}: ${error.replace(/\.?$/, '.')} ${remedyFor(error)}`);
+  };
+  const type = 'file';
+  return {
+    stat: path => call({ type, operation: 'stat', path }).header.info,
+    list: path => call({ type, operation: 'list', path }).header.entries!,
+    createFolders: path => void call({ type, operation: 'createFolders', path }),
+    createEmptyFile: path => void call({ type, operation: 'createEmptyFile', path }),
+    rename: (path, to) => void call({ type, operation: 'rename', path, to }),
+    remove: path => void call({ type, operation: 'remove', path }),
+    *chunks(path, start, end, chunkBytes) {
+      let most = Math.max(chunkBytes, FIRST_READ_BYTES);
+      try {
+        for (let offset = start; offset < end; most = Math.max(chunkBytes, Math.min(2 * most, LARGEST_READ_BYTES))) {
+          const length = Math.min(most, end - offset);
+          const [bytes] = call({ type, operation: 'read', path, offset, length }).blobs;
+          yield* inChunks(bytes, chunkBytes);
+          if (bytes.length < length) return;
+          offset += length;
+        }
+      } finally {
+        ask({ type, operation: 'close', path });
+      }
+    },
+  };
+}

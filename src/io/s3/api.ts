@@ -1,0 +1,79 @@
+// The part of S3's API that tspark uses. The SDK is an optional install, so its own types are not at hand.
+export interface ObjectName {
+  readonly Bucket: string;
+  readonly Key: string;
+}
+
+export interface UploadName extends ObjectName {
+  readonly UploadId: string;
+}
+
+export interface UploadedPart {
+  readonly PartNumber: number;
+  readonly ETag: string;
+}
+
+/** The input and output of each method of the SDK's `S3` class. A body that is received is given as bytes. */
+export interface S3Api {
+  headObject: [ObjectName, { ContentLength: number }];
+  getObject: [
+    ObjectName & { Range: string; IfMatch?: string },
+    { Body: Uint8Array; ETag: string; ContentRange?: string },
+  ];
+  putObject: [ObjectName & { Body: Uint8Array }, object];
+  deleteObject: [ObjectName, object];
+  listObjectsV2: [
+    { Bucket: string; Prefix: string; Delimiter?: string; MaxKeys: number; ContinuationToken?: string },
+    {
+      Contents?: { Key: string; Size: number }[];
+      CommonPrefixes?: { Prefix: string }[];
+      NextContinuationToken?: string;
+    },
+  ];
+  createMultipartUpload: [ObjectName, { UploadId: string }];
+  uploadPart: [UploadName & { PartNumber: number; Body: Uint8Array; ContentMD5: string }, { ETag: string }];
+  completeMultipartUpload: [UploadName & { MultipartUpload: { Parts: readonly UploadedPart[] } }, object];
+  abortMultipartUpload: [UploadName, object];
+  listMultipartUploads: [
+    { Bucket: string; Prefix: string; KeyMarker?: string; UploadIdMarker?: string },
+    {
+      Uploads?: { Key: string; UploadId: string }[];
+      IsTruncated?: boolean;
+      NextKeyMarker?: string;
+      NextUploadIdMarker?: string;
+    },
+  ];
+}
+
+export interface S3Request {
+  readonly id: number;
+  readonly method: keyof S3Api;
+  readonly input: object;
+}
+
+export interface S3Failure {
+  readonly name: string;
+  readonly message: string;
+  /** The HTTP status, if there was an answer. */
+  readonly status?: number;
+}
+
+export interface S3Reply {
+  readonly id: number;
+  readonly output?: object;
+  readonly failure?: S3Failure;
+}
+
+export const SDK_PACKAGE = '@aws-sdk/client-s3';
+export const SDK_MISSING = 'SdkMissing';
+
+export function objectNamed(path: string): ObjectName {
+  const [, Bucket, Key] = /^s3:\/\/([^/]*)\/?(.*)$/is.exec(path)!;
+  return { Bucket, Key };
+}
+
+/** What the keys in a folder start with. */
+export function prefixOf(folder: string): string {
+  const { Key } = objectNamed(folder);
+  return Key === '' ? '' : `${Key}/`;
+}
