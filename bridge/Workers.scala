@@ -78,6 +78,9 @@ object Workers {
     }
   }
 
+  // A worker notices by itself if this JVM is killed. But one that is still loading loses its files in a shutdown.
+  sys.addShutdownHook(synchronized(busy.keys.toList).foreach(_.kill()))
+
   /** Node remembers which modules it could not find, so new code takes a new process. */
   private def isFit(worker: Worker) = worker.isAlive && worker.parcels == unpacked
 

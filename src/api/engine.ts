@@ -5,7 +5,7 @@ import type { Cargo } from '../closure/travel';
 import type { Release } from '../executor/protocol';
 import { Logger } from '../monitor/logger';
 import type { Action, Job } from '../plan/nodes';
-import { doubtsAbout, type Entries, launchSettings, settingValue, usesSpark } from '../settings/settings';
+import { checkEngine, doubtsAbout, type Entries, launchSettings, settingValue, usesSpark } from '../settings/settings';
 import { SparkError } from '../support/errors';
 import { interruptibly, withCleanup } from '../support/interrupts';
 import { lazy } from '../support/lazy';
@@ -55,6 +55,7 @@ export class Engine {
   private envChanged = false;
 
   constructor(readonly settings: Entries) {
+    checkEngine(settings);
     this.logger = new Logger(
       settingValue(settings, 'spark.log.level'),
       settingValue(settings, 'spark.tspark.log.format'),

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { schemeOf } from '../io/paths';
 import { TextSource, wholeFile } from '../io/text-source';
 import { parseProperties } from '../settings/properties';
-import { checkSetting, type Entries, settingValue } from '../settings/settings';
+import { checkEngine, checkSetting, type Entries, settingValue } from '../settings/settings';
 import { messageOf } from '../support/errors';
 import type { CommonFlags } from './flags';
 import { usageError } from './usage';
@@ -56,6 +56,7 @@ export function resolveSettings(flags: CommonFlags, defaults: Readonly<Record<st
   for (const [flag, setting] of flags.settings) apply(flag, [setting]);
 
   for (const [key, value] of entries) checkSetting(key, value, origins.get(key));
+  checkEngine(entries);
   for (const key of ['spark.files', 'spark.tspark.modules'] as const) {
     const isFetched = (path: string): boolean => key === 'spark.files' && schemeOf(path) !== undefined;
     const missing = settingValue(entries, key)?.find(

@@ -2,6 +2,7 @@ import { messageOf, SparkError } from '../support/errors';
 import { lazy } from '../support/lazy';
 import { inChunks } from './file-system';
 import { fileSystemOf } from './file-systems';
+import { schemeOf } from './paths';
 
 /** Strings of this size are still allocated in V8's young generation. */
 export const CHUNK_BYTES = 64 * 1024;
@@ -23,9 +24,24 @@ const OTHER_COMPRESSIONS: readonly [name: string, suffix: RegExp, magic?: RegExp
   ['tar', /\.(tar|tar\.gz|tgz)$/i],
 ];
 
+let top: { readonly path: string; readonly bytes: Buffer } | undefined;
+
+/**
+ * Called before each split is read. Readers look at the top of a file several times, which on a remote file system would
+ * be a request each, so it is fetched once.
+ */
+export function fetchTop(path: string): void {
+  top = undefined;
+  if (schemeOf(path) !== undefined) top = { path, bytes: firstChunk(storedChunks(path, 0, CHUNK_BYTES)) };
+}
+
 /** The stored bytes of [start, end). Each chunk is overwritten by the next. */
 export function storedChunks(path: string, start = 0, end = Infinity, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
-  return fileSystemOf(path).chunks(path, start, end, chunkBytes);
+  const known =
+    top?.path === path && (end <= top.bytes.length || top.bytes.length < CHUNK_BYTES) ? top.bytes : undefined;
+  return known
+    ? inChunks(known.subarray(start, end), chunkBytes)
+    : fileSystemOf(path).chunks(path, start, end, chunkBytes);
 }
 
 export function firstChunk(chunks: Iterable<Buffer>): Buffer {

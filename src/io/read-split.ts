@@ -1,5 +1,5 @@
 import { lazy } from '../support/lazy';
-import { contentChunks, recordTooLarge, storedChunks } from './file-bytes';
+import { contentChunks, fetchTop, recordTooLarge, storedChunks } from './file-bytes';
 import type { CsvCutting, FileFormat, FileSplit, ReadContext, TextOptions } from './formats';
 import { readLines } from './lines';
 import { addressOf } from './paths';
@@ -35,6 +35,7 @@ export function readSplit(
   format: FileFormat | CsvCutting,
   context: ReadContext,
 ): Iterable<unknown[]> {
+  fetchTop(split.path);
   switch (format.kind) {
     case 'text':
       return readLines(new TextSource(split, format, context), format.lineSep);

@@ -36,9 +36,14 @@ export function settingValue<K extends SettingKey>(entries: Entries, key: K): Va
 
 /** Whether Apache Spark runs the jobs, rather than the local engine. */
 export function usesSpark(settings: Entries): boolean {
-  const isLocal = settingValue(settings, 'spark.master').manager === 'local';
-  const engine = settingValue(settings, 'spark.tspark.engine');
-  if (isLocal || engine !== 'local') return !isLocal || engine === 'spark';
+  return (
+    settingValue(settings, 'spark.master').manager !== 'local' ||
+    settingValue(settings, 'spark.tspark.engine') === 'spark'
+  );
+}
+
+export function checkEngine(settings: Entries): void {
+  if (settingValue(settings, 'spark.tspark.engine') !== 'local' || !usesSpark(settings)) return;
   throw new SparkError(
     'BAD_SETTING',
     `The local engine cannot use the master ${settings.get('spark.master')}. Leave spark.tspark.engine out, or use a local master.`,

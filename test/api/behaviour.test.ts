@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { HashPartitioner, Partitioner, SparkConf, SparkContext, StorageLevel, TaskContext } from 'tspark';
 import { withContext } from '../support/context';
-import { folderWith, until } from '../support/run';
+import { folderWith, ON_CLUSTER, until } from '../support/run';
 
 const add = (a, b) => a + b;
 const shuffles = rdd => rdd.toDebugString().split('+-').length - 1;
@@ -120,9 +120,10 @@ describe('with one attempt at each task', () => {
       return rdd.map(record => record.touched).sum();
     };
     const { MEMORY_ONLY, MEMORY_AND_DISK, MEMORY_ONLY_SER, MEMORY_AND_DISK_SER, DISK_ONLY } = StorageLevel;
-    expect([MEMORY_ONLY, MEMORY_AND_DISK, MEMORY_ONLY_SER, MEMORY_AND_DISK_SER, DISK_ONLY].map(touch)).toEqual([
-      2, 2, 0, 0, 0,
-    ]);
+    expect([MEMORY_ONLY, MEMORY_AND_DISK, MEMORY_ONLY_SER, MEMORY_AND_DISK_SER, DISK_ONLY].map(touch)).toEqual(
+      // Apache Spark holds bytes at every level.
+      ON_CLUSTER ? [0, 0, 0, 0, 0] : [2, 2, 0, 0, 0],
+    );
     expect(() => sc.range(1).cache().persist(DISK_ONLY)).toThrow('Cannot change storage level');
   });
 

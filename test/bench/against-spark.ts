@@ -19,7 +19,7 @@ const DUCKDB_JOBS = ['wordCount', 'csv'];
 /** The others spend much of their time in the file system. */
 const CPU_BOUND = ['wordCount', 'csv', 'tfIdf', 'kMeans', 'numeric'];
 
-function summarise(runs) {
+export function summarise(runs) {
   return runs.length === 0
     ? undefined
     : {

@@ -1,12 +1,13 @@
-// Usage: npm run bench -- [node] [spark] [latency] [scale] [--rounds N]. Prints Markdown tables. Run nothing beside it.
+// Usage: npm run bench -- [node] [spark] [cluster] [latency] [scale] [--rounds N]. Prints Markdown tables. Run nothing beside it.
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { againstNode } from './against-node';
 import { againstSpark } from './against-spark';
 import { latency } from './latency';
+import { onCluster } from './on-cluster';
 import { scale } from './scale';
 
-const SUITES = { node: againstNode, spark: againstSpark, latency, scale };
+const SUITES = { node: againstNode, spark: againstSpark, cluster: onCluster, latency, scale };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { rounds: { type: 'string', default: '3' } },

@@ -74,6 +74,8 @@ function failureOf(error: unknown): S3Failure {
   return { name, message: messageOf(error) || (codeOf(error) ?? ''), status: $metadata?.httpStatusCode };
 }
 
+// Nobody reads what the SDK prints, and unread output would keep the process alive.
+process.stdout.write = process.stderr.write = (): boolean => true;
 // A socket's late error must not end this thread, for which its parent may be waiting.
 process.on('uncaughtException', () => {});
 listen(request => {

@@ -13,9 +13,10 @@ export const AWS_ENV = {
 };
 
 /** An imitation of S3. */
-export function startMoto() {
+export function startMoto(cwd) {
   const python = pythonWith('moto[server]==5.2.7');
   return startServer(join(python, '../moto_server'), ['-H', '127.0.0.1', '-p', '0'], {
+    cwd,
     ready: /Running on (http:\/\/127\.0\.0\.1:\d+)/,
     env: { ...process.env, ...AWS_ENV },
   });
