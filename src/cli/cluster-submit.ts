@@ -9,6 +9,7 @@ import { CodeInventory, shippedCodePath } from '../backends/spark/code-inventory
 import { findSparkSubmit } from '../backends/spark/installation';
 import { treeEntries, writeParcel } from '../backends/spark/parcel';
 import { needForSpark, nodePrograms, settingsForSpark, submitFlags } from '../backends/spark/submission';
+import { installRequireHooks } from '../compile/require-hooks';
 import { resolvePath, schemeOf } from '../io/paths';
 import { type Entries, settingValue } from '../settings/settings';
 import { ExitCode } from '../support/exit';
@@ -44,6 +45,8 @@ function checkManager(settings: Entries): void {
 /** The files of `--files` land in the driver's working folder, as in Spark. */
 function pack(parcel: string, program: Program, settings: Entries): void {
   const file = realpathSync(program.file);
+  // Imports are to be resolved as they will be when the program runs.
+  installRequireHooks(program.modules);
   const code = new CodeInventory(program.modules);
   code.addProgram(file);
   const files = (settingValue(settings, 'spark.files') ?? []).map(path => resolvePath(path, process.cwd()));

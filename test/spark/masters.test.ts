@@ -5,8 +5,6 @@ import { dirname, join } from 'node:path';
 import { folderWith, run, SHELL, shell, start, until } from '../support/run';
 import { FOR_TESTS, sparkWithDefaults } from './servers/standalone';
 
-jest.setTimeout(180_000);
-
 const ON_SPARK = ['--conf', 'spark.tspark.engine=spark'];
 let env;
 beforeAll(() => (env = sparkWithDefaults(folderWith(), FOR_TESTS)));

@@ -12,7 +12,7 @@ const held = name => (index, items) => {
   if (index >= 2) while (!fs.existsSync('go')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20)
   return all
 }
-while (sc.range(0, 8, 1, 8).map(() => process.ppid).distinct().count() < 2);
+while (sc.range(0, 8, 1, 8).map(() => process.pid).distinct().count() < 2);
 const seen = sc.longAccumulator()
 const cached = sc.range(0, 40_000, 1, 8).map(x => [x % 1000, x]).cache()
 const dealt = cached.groupByKey(6).flatMap(([, values]) => values).repartition(6).zipWithUniqueId()
@@ -30,7 +30,9 @@ test.each([
   'a worker killed mid-job changes no result (%s: %s)',
   async (JOB, _) => {
     const expected = resultOf(SCRIPT, { files: { go: '' }, env: { JOB } });
-    const cluster = await startStandalone({ ...FOR_TESTS, 'spark.shuffle.io.maxRetries': 0 }, 1);
+    // As on separate machines, the dead worker's files cannot be read from its disk.
+    const apart = { 'spark.shuffle.readHostLocalDisk': false, 'spark.shuffle.io.maxRetries': 0 };
+    const cluster = await startStandalone({ ...FOR_TESTS, ...apart }, 1);
     try {
       const job = start(SHELL, ['--master', cluster.master, '--no-echo', '-e', SCRIPT], {
         env: { ...cluster.env, JOB },
@@ -43,7 +45,7 @@ test.each([
       await cluster.workers[0].kill();
       writeFileSync(join(job.cwd, 'go'), '');
       expect([await job.exit, job.stdout]).toEqual([0, `"${expected}"\n`]);
-      expect(job.stderr).toMatch(/Lost executor/);
+      expect(job.stderr).toMatch(/Lost executor[^]*FetchFailed/);
     } finally {
       await cluster.stop();
     }

@@ -21,6 +21,8 @@ export function findSparkSubmit(need: string): string {
   const { SPARK_HOME, PATH = '' } = process.env;
   if (process.platform === 'win32')
     throw new SparkError('UNSUPPORTED', `${need} needs Apache Spark, which tspark cannot start on Windows. Use WSL.`);
+  // Spark's own scripts take an empty one for the root folder.
+  if (SPARK_HOME === '') delete process.env.SPARK_HOME;
   const folders = SPARK_HOME ? [join(SPARK_HOME, 'bin')] : PATH.split(delimiter).filter(Boolean);
   const found = folders.map(folder => resolve(folder, 'spark-submit')).find(isExecutable);
   if (found) return found;
