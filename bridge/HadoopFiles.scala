@@ -1,17 +1,19 @@
 package tspark
 
-import java.io.{EOFException, FileNotFoundException, IOException}
+import java.io.{EOFException, FileNotFoundException, IOException, InputStream}
 
 import scala.collection.concurrent.TrieMap
 import scala.util.Try
 
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.{FSDataInputStream, FileStatus, LocatedFileStatus, Path}
+import org.apache.hadoop.io.IOUtils
+import org.apache.hadoop.io.compress.CompressionCodecFactory
 
 /** Answers the requests of src/io/hadoop-files.ts, on the driver or in a task. */
 final class HadoopFiles(configuration: => Configuration) {
   private type Reply = (Map[String, Any], Seq[Array[Byte]])
-  private val streams = TrieMap.empty[Path, FSDataInputStream]
+  private val streams = TrieMap.empty[Path, Reader]
 
   def answer(request: Message): Reply =
     try perform(request)
@@ -19,7 +21,7 @@ final class HadoopFiles(configuration: => Configuration) {
 
   def close(): Unit = streams.keys.foreach(close)
 
-  private def close(path: Path): Unit = streams.remove(path).foreach(stream => Try(stream.close()))
+  private def close(path: Path): Unit = streams.remove(path).foreach(reader => Try(reader.stream.close()))
 
   private def perform(request: Message): Reply = {
     val path = new Path(request.text("path"))
@@ -47,8 +49,10 @@ final class HadoopFiles(configuration: => Configuration) {
         val statuses = Iterator.continually(found).takeWhile(_.hasNext).map(_.next())
         (Map("entries" -> statuses.map(each => Map("name" -> each.getPath.getName, "info" -> infoOf(each))).toVector), Nil)
       case "read" =>
-        val stream = streams.getOrElseUpdate(path, files.open(path))
-        (Map.empty, Seq(read(stream, request("offset").asLong, request.int("length"))))
+        val (offset, unpacks) = (request("offset").asLong, request("unpacks").asBoolean)
+        if (streams.get(path).exists(reader => reader.unpacks != unpacks || (unpacks && reader.position > offset))) close(path)
+        def open() = if (unpacks) new CompressionCodecFactory(configuration).getCodec(path).createInputStream(files.open(path)) else files.open(path)
+        (Map.empty, Seq(streams.getOrElseUpdate(path, new Reader(open(), unpacks)).read(offset, request.int("length"))))
       case "close" => close(path); done(true)
       case "createFolders" => done(files.mkdirs(path))
       case "createEmptyFile" => files.create(path, true).close(); done(true)
@@ -56,18 +60,31 @@ final class HadoopFiles(configuration: => Configuration) {
       case "remove" => done(files.delete(path, true) || !files.exists(path))
     }
   }
+}
+
+/** An open file. One that is being unpacked can only go forward. */
+private final class Reader(val stream: InputStream, val unpacks: Boolean) {
+  var position = 0L
 
   /** Gives fewer bytes only at the end of the file. */
-  private def read(stream: FSDataInputStream, offset: Long, length: Int): Array[Byte] = {
+  def read(offset: Long, length: Int): Array[Byte] = {
+    moveTo(offset)
     val bytes = new Array[Byte](length)
-    var filled = 0
-    var ended =
-      try { stream.seek(offset); false }
-      catch { case _: EOFException => true }
+    var (filled, ended) = (0, position != offset)
     while (!ended && filled < length) {
       val count = stream.read(bytes, filled, length - filled)
       if (count < 0) ended = true else filled += count
     }
+    position += filled
     if (filled == length) bytes else java.util.Arrays.copyOf(bytes, filled)
+  }
+
+  private def moveTo(offset: Long): Unit = {
+    if (offset == position) return
+    if (unpacks) IOUtils.skipFully(stream, offset - position)
+    else
+      try stream.asInstanceOf[FSDataInputStream].seek(offset)
+      catch { case _: EOFException => return }
+    position = offset
   }
 }

@@ -1,4 +1,7 @@
 // How either backend starts a Node process for tasks, and explains its end.
+import { totalmem } from 'node:os';
+import type { LocalMaster } from '../settings/master';
+import { type Entries, settingValue } from '../settings/settings';
 import { formatBytes } from '../support/text';
 
 const MEBIBYTE = 2 ** 20;
@@ -7,6 +10,13 @@ const HEAP_TO_BUDGET = 1.5;
 
 /** Has glibc ask for huge pages, with which a large hash table costs far fewer misses in translating addresses. */
 export const HUGE_PAGES = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
+
+/** By default the executors and the driver get equal shares of most of the machine, or of its container. */
+export function localBudget(settings: Entries, { executors }: LocalMaster): number {
+  const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const fairShare = Math.max(64, Math.floor((available * 0.6) / (executors + 1) / MEBIBYTE)) * MEBIBYTE;
+  return settingValue(settings, 'spark.executor.memory') ?? fairShare;
+}
 
 export function heapMebibytes(memoryBytes: number): number {
   return Math.ceil((memoryBytes / MEBIBYTE) * HEAP_TO_BUDGET);

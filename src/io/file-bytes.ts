@@ -1,14 +1,17 @@
 import { messageOf, SparkError } from '../support/errors';
 import { lazy } from '../support/lazy';
 import { inChunks } from './file-system';
-import { fileSystemOf } from './file-systems';
-import { schemeOf } from './paths';
+import { fileSystemOf, hadoopFilesInUse } from './file-systems';
+import { addressOf, schemeOf } from './paths';
 
 /** Strings of this size are still allocated in V8's young generation. */
 export const CHUNK_BYTES = 64 * 1024;
 const HEAD_BYTES = 16;
 
 const minizlib = lazy(() => require('minizlib') as typeof import('minizlib'));
+
+/** Under Apache Spark, Hadoop unpacks these. */
+const HADOOP_CODEC = /(?<!\.tar)\.(bz2|deflate|lz4|snappy|zst)$/;
 
 const OTHER_COMPRESSIONS: readonly [name: string, suffix: RegExp, magic?: RegExp][] = [
   ['bzip2', /\.bz2$/i, /^425a683[1-9](314159265359|177245385090)/],
@@ -54,13 +57,14 @@ export function headOf(path: string): Buffer {
 }
 
 /** Goes by content, so a `.gz` that a browser already unpacked is read as it is. Other compressions are refused. */
-export function isGzip(path: string, head: Buffer): boolean {
+function isGzip(path: string, head: Buffer): boolean {
   const hex = head.toString('hex', 0, HEAD_BYTES);
   const other = OTHER_COMPRESSIONS.find(([, suffix, magic]) => suffix.test(path) || magic?.test(hex));
   if (other) {
+    const onSpark = HADOOP_CODEC.test(path) ? ' If Hadoop packed it, spark.tspark.engine=spark reads it.' : '';
     throw new SparkError(
       'UNSUPPORTED',
-      `Cannot read ${path}: it is packed with ${other[0]}. Only gzip is read: unpack it first.`,
+      `Cannot read ${path}: it is packed with ${other[0]}. Only gzip is read: unpack it first.${onSpark}`,
     );
   }
   if (hex.startsWith('1f8b')) return true;
@@ -74,7 +78,7 @@ export function isGzip(path: string, head: Buffer): boolean {
 }
 
 /** All members of a gzip file, streamed. */
-export function* gunzipChunks(path: string, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
+function* gunzipChunks(path: string, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
   const gunzip = new (minizlib().Gunzip)({});
   const output: Buffer[] = [];
   let failure: unknown;
@@ -103,9 +107,23 @@ export function* gunzipChunks(path: string, chunkBytes = CHUNK_BYTES): Generator
   }
 }
 
-/** A whole file's contents, unpacked if it is gzip. */
+export type Unpacker = (chunkBytes?: number) => Generator<Buffer>;
+
+/** There is none for a file that is not compressed. */
+export function unpackerOf(path: string, head: Buffer): Unpacker | undefined {
+  const hadoop = HADOOP_CODEC.test(path) ? hadoopFilesInUse() : undefined;
+  if (hadoop) return (chunkBytes = CHUNK_BYTES) => hadoop.unpackedChunks(addressOf(path), chunkBytes);
+  return isGzip(path, head) ? chunkBytes => gunzipChunks(path, chunkBytes) : undefined;
+}
+
+/** Whether a name says that the file is compressed. */
+export function looksPacked(path: string): boolean {
+  return /\.gz$/i.test(path) || HADOOP_CODEC.test(path);
+}
+
+/** A whole file's contents, unpacked. */
 export function contentChunks(path: string): Iterable<Buffer> {
-  return isGzip(path, headOf(path)) ? gunzipChunks(path) : storedChunks(path);
+  return unpackerOf(path, headOf(path))?.() ?? storedChunks(path);
 }
 
 export function recordTooLarge(path: string, offset: number, limit: number): SparkError {

@@ -2,6 +2,7 @@
 import { SparkError } from '../support/errors';
 import { lazy } from '../support/lazy';
 import type { FileSystem, FolderSystem } from './file-system';
+import type { HadoopFiles } from './hadoop-files';
 import { localFiles } from './local-files';
 import { schemeOf } from './paths';
 
@@ -9,10 +10,14 @@ const s3 = lazy(() => require('./s3/files') as typeof import('./s3/files'));
 
 export const USE_SPARK = 'Run it on Apache Spark, with a cluster master or with --conf spark.tspark.engine=spark';
 
-let hadoopFiles: FolderSystem | undefined;
+let hadoopFiles: HadoopFiles | undefined;
 
-export function useHadoopFiles(files: FolderSystem | undefined): void {
+export function useHadoopFiles(files: HadoopFiles | undefined): void {
   hadoopFiles = files;
+}
+
+export function hadoopFilesInUse(): HadoopFiles | undefined {
+  return hadoopFiles;
 }
 
 /** Whether tspark talks to S3 itself for this path. */

@@ -1,3 +1,4 @@
+import { looksPacked } from './file-bytes';
 import type { FileFormat, FileSplit, ReadContext } from './formats';
 import type { InputFile } from './input-paths';
 import { isJsonArray } from './json-array';
@@ -13,7 +14,7 @@ const LARGEST_BINARY_GROUP = 128 * 2 ** 20;
 
 function cutsOf({ path, size }: InputFile, splitBytes: number): number[] {
   const cuts: number[] = [];
-  if (/\.gz$/i.test(path)) return cuts;
+  if (looksPacked(path)) return cuts;
   for (let offset = 0; (size - offset) / splitBytes > SPLIT_SLOP;) cuts.push((offset += splitBytes));
   return cuts;
 }

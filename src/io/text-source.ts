@@ -1,5 +1,5 @@
 import { createDecoder, detectEncoding, isAsciiSafe } from './decoding';
-import { CHUNK_BYTES, firstChunk, gunzipChunks, headOf, isGzip, storedChunks } from './file-bytes';
+import { CHUNK_BYTES, firstChunk, headOf, storedChunks, type Unpacker, unpackerOf } from './file-bytes';
 import type { FileSplit, ReadContext, TextFileOptions } from './formats';
 
 export const ENCODING_REMEDY = "Pass the file's encoding, as in { encoding: 'latin1' }.";
@@ -44,7 +44,7 @@ export class TextSource {
   position: number;
   hasBadBytes = false;
   private readonly end: number;
-  private readonly gzip: boolean;
+  private readonly unpack: Unpacker | undefined;
 
   constructor(
     { path, start, end }: FileSplit,
@@ -53,11 +53,11 @@ export class TextSource {
   ) {
     const head = headOf(path);
     this.path = path;
-    this.gzip = isGzip(path, head);
-    const detected = detectEncoding(path, this.gzip ? firstChunk(gunzipChunks(path)) : head, encoding);
+    this.unpack = unpackerOf(path, head);
+    const detected = detectEncoding(path, this.unpack ? firstChunk(this.unpack()) : head, encoding);
     this.encoding = detected.encoding;
     const findable = lineSep === undefined || (!overlapsItself(lineSep) && this.encoding === 'utf-8');
-    this.splittable = !this.gzip && isAsciiSafe(this.encoding) && findable;
+    this.splittable = !this.unpack && isAsciiSafe(this.encoding) && findable;
     if (start === 0) this.start = detected.markBytes;
     else
       this.start = this.splittable
@@ -91,10 +91,8 @@ export class TextSource {
       );
     });
     const chunkBytes = Math.max(4, Math.min(CHUNK_BYTES, context.maxRecordBytes));
-    let skip = this.gzip ? this.start : 0;
-    for (const chunk of this.gzip
-      ? gunzipChunks(path, chunkBytes)
-      : storedChunks(path, this.start, this.end, chunkBytes)) {
+    let skip = this.unpack ? this.start : 0;
+    for (const chunk of this.unpack?.(chunkBytes) ?? storedChunks(path, this.start, this.end, chunkBytes)) {
       const bytes = chunk.subarray(skip);
       skip = Math.max(0, skip - chunk.length);
       this.position += bytes.length;

@@ -10,7 +10,7 @@ const FLAGS = ['--executor-memory', '1g'];
 /** All three run on one standalone cluster, of two workers with a core each. */
 export async function onCluster(rounds) {
   createJobData();
-  const cluster = await startStandalone({ 'spark.ui.enabled': false }, 1);
+  const cluster = await startStandalone({ settings: { 'spark.ui.enabled': false }, cores: 1 });
   const ours = tsparkEngine(cluster.master, FLAGS, { ...process.env, ...cluster.env });
   const { python, scala } = sparkEngines(cluster.master, FLAGS);
   const results = [];

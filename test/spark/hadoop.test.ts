@@ -11,6 +11,8 @@ const env = {};
 beforeAll(async () => Object.assign(env, (hadoop = await startHadoop()).env, { HDFS: hadoop.hdfs }), 900_000);
 afterAll(() => hadoop.stop());
 
+/** `a,b` and `1,2`. */
+const BZIP2 = Buffer.from('QlpoOTFBWSZTWb+HQH8AAANZAAAQAAQwADAAIAAwwAhpsogjJ4u5IpwoSF/DoD+A', 'base64');
 const NAMES = "const names = dir => sc.binaryFiles(dir).keys().collect().map(path => path.split('/').pop())";
 
 describe('HDFS, from YARN in client mode', () => {
@@ -47,6 +49,18 @@ describe('HDFS, from YARN in client mode', () => {
         const rows = sc.csvFile('/csv');
         [sc.jsonFile('/json').collect(), sc.objectFile('/objects').first().has(2n), rows.getNumPartitions() > 2, rows.filter(row => row.text.startsWith('two\\n')).count()]`,
         [[{ a: 1 }], true, true, 59_999],
+      ],
+      [
+        "Hadoop's codecs unpack what it packed",
+        `require('fs').writeFileSync('big.deflate', require('zlib').deflateSync(Array.from({ length: 400_000 }, (_, i) => i).join('\\n')))
+        const local = name => 'file://' + process.cwd() + '/' + name, big = sc.textFile(local('big.deflate'), 4);
+        [big.getNumPartitions(), big.map(Number).sum(), big.zip(big).filter(([a, b]) => a === b).count(), sc.csvFile(local('rows.bz2')).collect()]`,
+        [1, 79_999_800_000, 400_000, [{ a: '1', b: '2' }]],
+      ],
+      [
+        'and name what they cannot',
+        "sc.textFile('file://' + process.cwd() + '/cut.bz2').count()",
+        /cut.bz2: .*may be damaged/,
       ],
       ['an existing folder is refused', "sc.range(1).saveAsTextFile('/json')", /hdfs:.*\/json already exists/],
       [
@@ -100,7 +114,7 @@ describe('HDFS, from YARN in client mode', () => {
     {
       args: ['--master', 'yarn', '--num-executors', '2', '--executor-memory', '512m'],
       env,
-      files: { 'local.txt': 'local' },
+      files: { 'local.txt': 'local', 'rows.bz2': BZIP2, 'cut.bz2': BZIP2.subarray(0, 30) },
     },
   );
 

@@ -32,7 +32,7 @@ test.each([
     const expected = resultOf(SCRIPT, { files: { go: '' }, env: { JOB } });
     // As on separate machines, the dead worker's files cannot be read from its disk.
     const apart = { 'spark.shuffle.readHostLocalDisk': false, 'spark.shuffle.io.maxRetries': 0 };
-    const cluster = await startStandalone({ ...FOR_TESTS, ...apart }, 1);
+    const cluster = await startStandalone({ settings: { ...FOR_TESTS, ...apart }, cores: 1 });
     try {
       const job = start(SHELL, ['--master', cluster.master, '--no-echo', '-e', SCRIPT], {
         env: { ...cluster.env, JOB },

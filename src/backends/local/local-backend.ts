@@ -1,4 +1,3 @@
-import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { ExecutorConfig } from '../../executor/protocol';
 import { type S3Options, s3OptionsFrom, useS3Options } from '../../io/s3/options';
@@ -7,6 +6,7 @@ import type { LocalMaster } from '../../settings/master';
 import { type Entries, modulePaths, settingValue } from '../../settings/settings';
 import type { Backend } from '../backend';
 import type { ThreadOptions } from '../messages';
+import { localBudget } from '../node-process';
 import { addedFilesIn, createScratch } from '../scratch';
 import { ThreadedBackend } from '../threaded-backend';
 
@@ -15,14 +15,6 @@ export interface SchedulerOptions extends ThreadOptions {
   readonly executor: ExecutorConfig;
   readonly s3: S3Options;
   readonly applicationId: string;
-}
-
-const MEBIBYTE = 2 ** 20;
-
-/** The executors and the driver get equal shares of most of the machine, or of its container. */
-function fairShareOfMemory(executors: number): number {
-  const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  return Math.max(64, Math.floor((available * 0.6) / (executors + 1) / MEBIBYTE)) * MEBIBYTE;
 }
 
 /** The local engine: a scheduler on a thread, and a pool of processes. */
@@ -39,7 +31,7 @@ export class LocalBackend extends ThreadedBackend<SchedulerOptions> implements B
       parentPid: process.pid,
       scratch,
       addedFiles: addedFilesIn(scratch),
-      memoryBytes: settingValue(settings, 'spark.executor.memory') ?? fairShareOfMemory(master.executors),
+      memoryBytes: localBudget(settings, master),
       maxRecordBytes: settingValue(settings, 'spark.tspark.maxRecordSize'),
       modules: modulePaths(settings),
     };

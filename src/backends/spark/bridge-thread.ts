@@ -21,7 +21,7 @@ import { lastWords, SparkLog } from './spark-log';
 type Question = BridgeQuestion | StatusQuestion;
 
 const { options, post, listen } = linkToParent<BridgeOptions, ToThread<Question>, FromThread>();
-const { settings, unprinted, source, start, scratch } = options;
+const { settings, unprinted, source, start, scratch, workerMemory } = options;
 const log = new SparkLog();
 const waiting = new Map<number, (answer: WireMessage<object>) => void>();
 let questions = 0;
@@ -37,7 +37,6 @@ const watch = new JobWatch(
   settingValue(settings, 'spark.ui.retainedJobs'),
   settingValue(settings, 'spark.ui.showConsoleProgress') ? showProgress : undefined,
 );
-const workerMemory = settingValue(settings, 'spark.tspark.worker.memory');
 const runner = new JobRunner(jvm.send, watch, workerMemory, start.logLevel, (jobId, report) =>
   post({ type: 'jobEnded', jobId, report }),
 );

@@ -72,7 +72,7 @@ export class Jvm {
   stop(isReady: boolean): void {
     this.socket?.end();
     if (!isReady) this.child?.stdin?.end();
-    setTimeout(() => killGroup(this.child?.pid ?? 0), STOP_MILLISECONDS);
+    setTimeout(() => killGroup(this.child?.pid ?? 0), this.socket ? STOP_MILLISECONDS : 0);
   }
 
   private start([program, ...args]: readonly string[]): void {

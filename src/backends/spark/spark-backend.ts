@@ -12,7 +12,7 @@ import { CODE_ROOT } from '../../support/installation';
 import { interruptibly, withCleanup } from '../../support/interrupts';
 import type { Backend, JobReport } from '../backend';
 import type { ThreadOptions } from '../messages';
-import { heapMebibytes, HUGE_PAGES, nodeFlags } from '../node-process';
+import { heapMebibytes, HUGE_PAGES, localBudget, nodeFlags } from '../node-process';
 import { createScratch, removeQuietly } from '../scratch';
 import { ThreadedBackend } from '../threaded-backend';
 import { bridgeJar } from './bridge-jar';
@@ -27,6 +27,7 @@ export interface BridgeOptions extends ThreadOptions {
   readonly source: JvmSource;
   readonly start: Start;
   readonly scratch: string;
+  readonly workerMemory: number;
 }
 
 export type BridgeQuestion =
@@ -60,9 +61,16 @@ function findJvm(settings: Entries, scratch: string, logger: Logger): [JvmSource
   return [{ command: [sparkSubmit, ...submitFlags(settings, plain), '--class', 'tspark.ClientDriver', jar] }, secret];
 }
 
+/** On a local master a worker has what the local engine's executors would. */
+function workerBudget(settings: Entries): number {
+  const master = settingValue(settings, 'spark.master');
+  if (master.manager === 'local' && !settings.has('spark.tspark.worker.memory')) return localBudget(settings, master);
+  return settingValue(settings, 'spark.tspark.worker.memory');
+}
+
 function bridgeOptions(settings: Entries, scratch: string, logger: Logger): Omit<BridgeOptions, 'unprinted'> {
   const [source, remaining] = findJvm(settings, scratch, logger);
-  const memoryBytes = settingValue(settings, 'spark.tspark.worker.memory');
+  const memoryBytes = workerBudget(settings);
   const workerConfig: WorkerConfig = {
     memoryBytes,
     maxRecordBytes: settingValue(settings, 'spark.tspark.maxRecordSize'),
@@ -82,7 +90,7 @@ function bridgeOptions(settings: Entries, scratch: string, logger: Logger): Omit
     workerConfig: JSON.stringify(workerConfig),
     workerMebibytes: heapMebibytes(memoryBytes),
   };
-  return { settings, source, start, scratch };
+  return { settings, source, start, scratch, workerMemory: memoryBytes };
 }
 
 /** Runs jobs on Apache Spark, through a JVM that holds its driver. */

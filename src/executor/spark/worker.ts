@@ -1,4 +1,5 @@
 import { accessSync, constants } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { decodeRecords, encodeRecords } from '../../closure/records';
 import { useHadoopFiles } from '../../io/file-systems';
@@ -32,6 +33,15 @@ function canEnter(folder: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** What is missing here may well be on the driver's machine. */
+function forCluster(message: string): string {
+  if (/^Cannot find (module|package)/.test(message))
+    return `${message.split('\n')[0]}. If its name is computed, ship it with --modules.`;
+  const path = /^Input path does not exist any more: (\/.*)\. Read its/.exec(message)?.[1];
+  if (path === undefined) return message;
+  return `Input path does not exist on ${hostname()}: ${path}. On a cluster, read from a place that all machines share, such as hdfs:// or s3a://.`;
 }
 
 /** An executor that Apache Spark hands its tasks to. */
@@ -92,9 +102,7 @@ class SparkWorker {
   }
 
   private reportFailure({ message, frames, ...rest }: TaskError): void {
-    const error = { ...rest, message: withOriginalPaths(message), frames: frames.map(withOriginalPaths) };
-    if (/^Cannot find (module|package)/.test(message))
-      error.message = `${error.message.split('\n')[0]}. If its name is computed, ship it with --modules.`;
+    const error = { ...rest, message: forCluster(withOriginalPaths(message)), frames: frames.map(withOriginalPaths) };
     const summary = `${error.name}: ${error.message.split('\n')[0]} (in ${describeSite(error.site)})`;
     this.connection.send({ type: 'failed', error, summary });
   }

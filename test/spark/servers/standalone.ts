@@ -25,20 +25,34 @@ export const FOR_TESTS = {
   'spark.cores.max': 2,
 };
 
-/** A master and two workers. `env` is what a client needs. */
-export async function startStandalone(settings = FOR_TESTS, cores = 2) {
+/** Runs a command with these folders empty, as another machine would have them. It needs Linux's namespaces. */
+function hiding(folders) {
+  const script = 'while [ "$1" != -- ]; do mount -t tmpfs none "$1" || exit; shift; done; shift; exec "$@"';
+  return folders.length === 0
+    ? []
+    : ['unshare', '--map-root-user', '--mount', 'sh', '-c', script, 'sh', ...folders, '--'];
+}
+
+/** A master and two workers, who cannot see what is in the folders `hidden`. `env` is what a client needs. */
+export async function startStandalone({ settings = FOR_TESTS, cores = 2, hidden = [] } = {}) {
   const { folder, remove } = serverFolder();
   const env = sparkWithDefaults(folder, settings);
-  const start = (name, args, ready) =>
-    startServer(
-      join(env.SPARK_HOME, 'bin/spark-class'),
-      [`org.apache.spark.deploy.${name}`, '-h', '127.0.0.1', '-p', '0', '--webui-port', '0', ...args],
-      {
-        ready,
-        cwd: folder,
-        env: { ...process.env, ...env, SPARK_DAEMON_JAVA_OPTS: QUICK_JVM, SPARK_LOCAL_DIRS: folder },
-      },
-    );
+  const daemonEnv = { ...process.env, ...env, SPARK_DAEMON_JAVA_OPTS: QUICK_JVM, SPARK_LOCAL_DIRS: folder };
+  const start = (name, args, ready) => {
+    const daemon = [join(env.SPARK_HOME, 'bin/spark-class'), `org.apache.spark.deploy.${name}`];
+    const [command, ...rest] = [
+      ...hiding(hidden),
+      ...daemon,
+      '-h',
+      '127.0.0.1',
+      '-p',
+      '0',
+      '--webui-port',
+      '0',
+      ...args,
+    ];
+    return startServer(command, rest, { ready, cwd: folder, env: daemonEnv });
+  };
   const master = await start('master.Master', [], /Starting Spark master at (spark:\S+)[^]*I have been elected/);
   const workers = await Promise.all(
     [0, 1].map(i =>
