@@ -23,7 +23,8 @@ module.exports = {
       ...common,
       displayName: 'standalone',
       testMatch: ['<rootDir>/test/{api,closure,io,spark/standalone}/*.test.ts'],
-      testPathIgnorePatterns: ['/types.test.ts'],
+      // Types need no cluster. The others start an application for each case, on ground that their neighbours cover.
+      testPathIgnorePatterns: ['/api/types.test.ts', '/(closure|io)/basics.test.ts'],
       globals: { ON_CLUSTER: true },
       globalSetup: '<rootDir>/test/spark/standalone/start.ts',
       globalTeardown: '<rootDir>/test/spark/standalone/stop.ts',

@@ -47,8 +47,6 @@ function pack(parcel: string, program: Program, settings: Entries): void {
   const file = realpathSync(program.file);
   // Imports are to be resolved as they will be when the program runs.
   installRequireHooks(program.modules);
-  const code = new CodeInventory(program.modules);
-  code.addProgram(file);
   const files = (settingValue(settings, 'spark.files') ?? []).map(path => resolvePath(path, process.cwd()));
   const entry = shippedCodePath(join(CODE_ROOT, 'cli/cluster-driver.js'));
   const modules = program.modules.map(shippedCodePath);
@@ -60,11 +58,11 @@ function pack(parcel: string, program: Program, settings: Entries): void {
     program: { ...program, file: shippedCodePath(file), modules },
     settings: [...relocated],
   };
-  writeParcel(parcel, [
-    ...code.takeNew(),
+  const others = [
     ...files.filter(path => !schemeOf(path)).flatMap(path => treeEntries(path, basename(path))),
     { path: LAUNCH_FILE, text: JSON.stringify(launch) },
-  ]);
+  ];
+  new CodeInventory(program.modules, file).shipNew(code => writeParcel(parcel, [...code, ...others]));
 }
 
 export function submitToCluster(program: Program, launchSettings: LaunchSettings, flags: CommonFlags): void {

@@ -1,4 +1,4 @@
-import { resultOf, shell } from '../support/run';
+import { MASTER, resultOf, shell } from '../support/run';
 
 test('nothing runs, and nothing fails, until an action', () => {
   const script = `
@@ -34,6 +34,8 @@ console.log(JSON.stringify([sc.textFile('out').collect().sort(), require('node:f
 
 test('local[2] runs two tasks at the same time', () => {
   const script = `
+// A cluster's second executor may join late.
+while (sc.range(0, 8, 1, 8).map(() => process.pid).distinct().count() < 2);
 const spans = sc.parallelize([0, 1], 2).map(() => { const from = Date.now(); while (Date.now() < from + 1500); return [from, Date.now()] }).collect()
 console.log(JSON.stringify(Math.max(spans[0][0], spans[1][0]) < Math.min(spans[0][1], spans[1][1])))
 `;
@@ -43,7 +45,7 @@ console.log(JSON.stringify(Math.max(spans[0][0], spans[1][0]) < Math.min(spans[0
 test('toDebugString shows the lineage, indented at the shuffle', () => {
   const script = `
 const counts = sc.parallelize(['a'], 2).map(w => [w, 1]).reduceByKey((a, b) => a + b)
-console.log(JSON.stringify([counts.toDebugString().split('\\n').map(line => line.replace(/\\[.*/, '')), sc.toDebugString(counts) === counts.toDebugString(), sc.toDebugString().includes('local[2]')]))
+console.log(JSON.stringify([counts.toDebugString().split('\\n').map(line => line.replace(/\\[.*/, '')), sc.toDebugString(counts) === counts.toDebugString(), sc.toDebugString().includes('${MASTER}')]))
 `;
   expect(resultOf(script)).toEqual([
     ['(2) ShuffledRDD', ' +-(2) MapPartitionsRDD', '    |  ParallelCollectionRDD'],

@@ -69,7 +69,12 @@ describe('the local engine', () => {
 
   test('lists by pages, and takes one request for each small object', async () => {
     for (let i = 0; i < 25; i++) await put(`many/${i}.json`, `{"n":${i}}`);
-    await Promise.all([put('many/', ''), put('many/_SUCCESS', ''), put('many-more/0.json', '{"n":1000}')]);
+    await Promise.all([
+      put('many', ''),
+      put('many/', ''),
+      put('many/_SUCCESS', ''),
+      put('many-more/0.json', '{"n":1000}'),
+    ]);
     const code = "sc.jsonFile('s3://bucket/many/').map(row => row.n).sum()";
     expect(await printed(code, { conf: { 'paging.maximum': 10 } })).toEqual(['300']);
     expect(requests.filter(({ url }) => url.includes('continuation-token'))).toHaveLength(2);

@@ -47,18 +47,17 @@ function dependenciesOf(folder: string): string[] {
  * each with what it depends on. Files keep their whole paths, so that Node resolves among them as it does here.
  */
 export class CodeInventory implements CodeWatcher {
-  private readonly taken = new Set<string>();
+  private readonly shipped = new Set<string>();
+  /** What the search that is under way has found. */
+  private found = new Set<string>();
   private entries: ParcelEntry[] = [];
   private readonly used = { files: new Set<string>(), specifiers: new Set<string>(), origins: new Set<string>() };
 
-  constructor(private readonly modules: readonly string[]) {
-    this.addFile(join(PACKAGE_ROOT, 'package.json'));
-    this.addTree(CODE_ROOT, false);
-    const own = Object.keys((require(join(PACKAGE_ROOT, 'package.json')) as Manifest).dependencies!);
-    for (const name of own)
-      if (!COMPILER.includes(name) && !name.startsWith('@types/')) this.addDependency(name, CODE_ROOT);
-    for (const path of modules) if (existsSync(path)) this.addModule(path);
-  }
+  /** With a `program`, there is also all that it imports, and what it takes to run one. */
+  constructor(
+    private readonly modules: readonly string[],
+    private readonly program?: string,
+  ) {}
 
   usesFile(file: string): void {
     this.used.files.add(file);
@@ -75,23 +74,32 @@ export class CodeInventory implements CodeWatcher {
     this.used.origins.add(file);
   }
 
-  /** A program and all that it imports, with what it takes to run one. */
-  addProgram(file: string): void {
-    this.addCode(file);
-    this.addCompiler();
-  }
-
-  /** What has been found since the last call. */
-  takeNew(): ParcelEntry[] {
+  /** Gives `ship` what has not been shipped yet. If that fails or is interrupted, the next call gives it again. */
+  shipNew(ship: (entries: readonly ParcelEntry[]) => void): void {
     const { files, specifiers, origins } = this.used;
+    [this.found, this.entries] = [new Set(), []];
+    if (this.shipped.size === 0) this.addBasics();
     for (const file of files) this.addCode(file);
     for (const origin of origins) for (const specifier of specifiers) this.addImport(specifier, origin);
+    ship(this.entries);
+    for (const each of this.found) this.shipped.add(each);
     for (const set of [files, specifiers, origins]) set.clear();
-    return this.entries.splice(0);
   }
 
   private isNew(what: string): boolean {
-    return !this.taken.has(what) && Boolean(this.taken.add(what));
+    return !this.shipped.has(what) && !this.found.has(what) && Boolean(this.found.add(what));
+  }
+
+  private addBasics(): void {
+    this.addFile(join(PACKAGE_ROOT, 'package.json'));
+    this.addTree(CODE_ROOT, false);
+    const own = Object.keys((require(join(PACKAGE_ROOT, 'package.json')) as Manifest).dependencies!);
+    for (const name of own)
+      if (!COMPILER.includes(name) && !name.startsWith('@types/')) this.addDependency(name, CODE_ROOT);
+    for (const path of this.modules) if (existsSync(path)) this.addModule(path);
+    if (this.program === undefined) return;
+    this.addCode(this.program);
+    this.addCompiler();
   }
 
   private addCompiler(): void {

@@ -110,15 +110,15 @@ export class SparkBackend extends ThreadedBackend<BridgeOptions, BridgeQuestion>
       () => (options = bridgeOptions(settings, scratch, logger)),
     );
     super(join(__dirname, 'bridge-thread.js'), options!, scratch, logger);
+    this.code = new CodeInventory(modulePaths(settings));
     let ready: Ready | undefined;
-    this.code = withCleanup(
+    withCleanup(
       () => ready ?? this.stop(),
       () => {
-        const code = new CodeInventory(modulePaths(settings));
-        this.ship(code.takeNew());
+        // It is packed while the JVM starts.
+        this.shipNewCode();
         ready = interruptibly(() => this.ask<Ready>({ type: 'ready' }));
         if (!ready) throw this.failureToStart(settings);
-        return code;
       },
     );
     this.ready = ready!;
@@ -155,9 +155,13 @@ export class SparkBackend extends ThreadedBackend<BridgeOptions, BridgeQuestion>
 
   /** The workers have environments of their own, so only what the program has set goes along. */
   protected override submit(job: Job, onEnd: (report: JobReport) => void): void {
-    this.ship(this.code.takeNew());
+    this.shipNewCode();
     const changed = Object.entries(job.env ?? {}).filter(([name, value]) => this.startingEnv[name] !== value);
     super.submit({ ...job, env: Object.fromEntries(changed) }, onEnd);
+  }
+
+  private shipNewCode(): void {
+    this.code.shipNew(entries => this.ship(entries));
   }
 
   private ship(entries: readonly ParcelEntry[]): void {

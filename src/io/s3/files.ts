@@ -22,18 +22,21 @@ export function* pagesOf(folder: string, Delimiter?: string): Generator<S3Api['l
 /** S3 has no folders: one exists if any key starts with its name. */
 function stat(path: string): FileInfo | undefined {
   const name = objectNamed(path);
+  let file: FileInfo | undefined;
   let denial: unknown;
   try {
-    if (name.Key !== '') return { kind: 'file', size: callS3('headObject', name).ContentLength };
+    if (name.Key !== '') file = { kind: 'file', size: callS3('headObject', name).ContentLength };
   } catch (error) {
     // Where only a prefix may be listed, S3 says 403 for a missing key.
     if (statusOf(error) === 403) denial = error;
     else if (statusOf(error) !== 404) throw error;
   }
+  // Some tools mark a folder with an empty object of its name.
+  if (file && file.size > 0) return file;
   const { Contents = [] } = callS3('listObjectsV2', { Bucket: name.Bucket, Prefix: prefixOf(path), MaxKeys: 1 });
   if (Contents.length > 0 || name.Key === '') return FOLDER;
   if (denial && !/[*?[{,]/.test(name.Key)) throw denial;
-  return undefined;
+  return file;
 }
 
 function list(folder: string): FolderEntry[] {
