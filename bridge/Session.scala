@@ -25,6 +25,11 @@ object Session {
   /** Serves one of tspark's contexts, until Node closes the connection. */
   def serve(wire: Wire): Unit = for (start <- wire.read()) {
     var context: Option[SparkContext] = None
+    // Spark's scheduler can die of these, and would leave every job waiting.
+    Thread.setDefaultUncaughtExceptionHandler { (_, error) =>
+      error.printStackTrace()
+      if (error.isInstanceOf[VirtualMachineError]) wire.write(Map("type" -> "broken", "error" -> Errors.describe(error)))
+    }
     try {
       context = Some(new SparkContext(configure(start)))
       driverWire = Some(wire)

@@ -12,6 +12,7 @@ import type { BackendStatus, JobFailure } from '../backend';
 import { type FromThread, MOST_UNPRINTED_BYTES, type StatusQuestion, type ToThread } from '../messages';
 import { sweepAbandoned } from '../scratch';
 import type { FromJvm, JvmQuestion, Ready, StorageAnswer } from './bridge-messages';
+import { explainJvmError } from './failures';
 import { JobRunner } from './job-runner';
 import { JobWatch } from './job-watch';
 import { Jvm } from './jvm';
@@ -42,8 +43,10 @@ const runner = new JobRunner(jvm.send, watch, workerMemory, start.logLevel, (job
 );
 
 function sparkFailure(cause: string): JobFailure {
-  const sentence = cause.replace(/\.?$/, '.');
-  return { kind: 'spark', message: `Apache Spark ${ready ? 'has stopped' : 'did not start'}: ${sentence}` };
+  return {
+    kind: 'spark',
+    message: `Apache Spark ${ready ? 'has stopped' : 'did not start'}: ${explainJvmError(cause)}`,
+  };
 }
 
 function stop(failure: JobFailure | null): void {
@@ -74,7 +77,8 @@ function onMessage({ header, blobs }: WireMessage<FromJvm>): void {
     case 'report':
       return runner.onReport(decodeRecords(blobs[0])[0] as TaskReport);
     case 'jobEnded':
-      return void runner.onJobEnded(header);
+      // If Spark is stopping, the reason for that is the better one.
+      return ending === undefined ? void runner.onJobEnded(header) : undefined;
     case 'print':
       if (Atomics.add(unprinted, 0, blobs[0].length) > MOST_UNPRINTED_BYTES) jvm.throttle(20);
       return post({ ...header, text: new Uint8Array(blobs[0]) });

@@ -29,17 +29,28 @@ function explainExit({ status, log, executor }: WorkerExit, memoryBytes: number)
   return `The Node worker of executor ${executor} ${cause}.`;
 }
 
+function remedyFor(error: string): string | undefined {
+  if (error.includes('StackOverflowError')) return 'Cut the lineage now and then, with checkpoint().';
+  if (error.includes('OutOfMemoryError')) return 'Raise --driver-memory or --executor-memory, or use more partitions.';
+  const missing = /ClassNotFoundException: (?:Class )?([\w.$]+)/.exec(error)?.[1];
+  return missing && `Check the name ${missing}, or add its jar with --jars.`;
+}
+
+/** A JVM's error as a sentence, and then what to do about it. */
+export function explainJvmError(error: string, otherwise = ''): string {
+  return `${error.replace(/^SparkException: /, '').replace(/[.:\s]*$/, '.')} ${remedyFor(error) ?? otherwise}`.trim();
+}
+
 /** Why Spark gave a job up, in the terms that the local engine uses where there are any. */
 export function failureOf({ error = '', details }: JobEnded, job: Job, memoryBytes: number): JobFailure {
   if (details === undefined) {
     if (error.includes('spark.driver.maxResultSize')) return { kind: 'resultTooLarge' };
-    if (/Job \d+ cancelled/.test(error)) return { kind: 'cancelled', reason: 'it was killed in Apache Spark' };
-    const missing = /ClassNotFoundException: (?:Class )?([\w.$]+)/.exec(error)?.[1];
-    const remedy = missing
-      ? `Check the name ${missing}, or add its jar with --jars.`
-      : "Spark's UI and logs tell more.";
-    const cause = error.replace(/^SparkException: /, '').replace(/\.?$/, '.');
-    return { kind: 'spark', message: `Job failed in Apache Spark: ${cause} ${remedy}` };
+    if (/Job \d+ cancelled(?! because SparkContext)/.test(error))
+      return { kind: 'cancelled', reason: 'it was killed in Apache Spark' };
+    return {
+      kind: 'spark',
+      message: `Job failed in Apache Spark: ${explainJvmError(error, "Spark's UI and logs tell more.")}`,
+    };
   }
   const { stageId, partition, attempts, ...cause } = JSON.parse(details) as Details;
   const taskError =

@@ -8,6 +8,7 @@ import { inputsOf, partitionKey } from '../../plan/partitions';
 import { resultStage, type Stage } from '../../plan/stages';
 import { describeSite } from '../../support/stack';
 import type { Define, PartitionNeeds } from './bridge-messages';
+import { withShortChains } from './persisted-chains';
 
 export interface Segment {
   readonly key: string;
@@ -42,7 +43,7 @@ function cut(plan: Plan, key: string, stage: Stage, storage?: Storage): Segment 
 
 /** Each comes after those that it reads. The last gives the job's results. */
 export function segmentsOf(job: Job): Segment[] {
-  const { plan } = job;
+  const plan = withShortChains(job.plan);
   const segments: Segment[] = [];
   for (const { id, dependencies, site, classes, storage } of plan.values()) {
     for (const { parent: target, shuffle } of dependencies) {

@@ -36,7 +36,9 @@ export class SparkLog {
     const [, level, source = 'Spark', message = line] = LEVEL.exec(line) ?? [];
     if (level) [this.level, this.source] = [REPEATED.test(message) ? 'INFO' : (level as LogLevel), source];
     if (level === 'ERROR') this.noteError(message);
-    const isChatter = line.trim() === '' || /^Setting (Spark|default) log level|^To adjust logging/.test(line);
+    const isChatter =
+      line.trim() === '' ||
+      /^(Setting (Spark|default) log level|To adjust logging|Using Spark's default log4j)/.test(line);
     return { level: isChatter ? 'DEBUG' : this.level, source: this.source, message };
   }
 

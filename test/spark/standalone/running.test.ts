@@ -106,12 +106,14 @@ describe('on Spark', () => {
     expect([numbers.sum(), numbers.toDebugString().split('\n').length]).toEqual([345, 3]);
   });
 
-  test('a lineage of 10,000 steps, and one of 100 shuffles', () => {
+  test('lineages of 10,000 steps, of 1,000 persisted RDDs and of 100 shuffles', () => {
     let long = sc.range(4);
     for (let i = 0; i < 10_000; i++) long = long.map(x => x + 1);
+    let persisted = sc.range(4);
+    for (let i = 0; i < 1000; i++) persisted = persisted.map(x => x + 1).cache();
     let shuffled = sc.range(4);
     for (let i = 0; i < 100; i++) shuffled = shuffled.repartition(1);
-    expect([long.sum(), shuffled.sum()]).toEqual([40_006, 6]);
+    expect([long.sum(), persisted.sum(), shuffled.sum()]).toEqual([40_006, 4006, 6]);
   });
 
   test("data larger than a worker's memory is sorted and joined exactly", () => {
