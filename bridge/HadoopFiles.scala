@@ -42,7 +42,7 @@ final class HadoopFiles(configuration: => Configuration) {
 
     request.text("operation") match {
       case "stat" =>
-        try (Map("info" -> infoOf(files.getFileStatus(path))), Nil)
+        try { (Map("info" -> infoOf(files.getFileStatus(path))), Nil) }
         catch { case _: FileNotFoundException => (Map.empty, Nil) }
       case "list" =>
         val found = files.listLocatedStatus(path)

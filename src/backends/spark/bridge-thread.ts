@@ -70,8 +70,8 @@ function onMessage({ header, blobs }: WireMessage<FromJvm>): void {
     case 'ready':
       return onReady((ready = header));
     case 'broken':
-      // When a master refuses the application, Spark logs why, stops, and only then trips over that.
-      return stop(sparkFailure((/stopped|shut down/i.test(header.error) && log.firstError) || header.error));
+      // When a master gives the application up, Spark logs why, stops, and only then trips over that.
+      return stop(sparkFailure(log.verdict ?? header.error));
     case 'results':
       return runner.onResults(header.job, header.position, blobs);
     case 'report':

@@ -8,7 +8,7 @@ const UNCAUGHT = /^(?:Exception in thread "main" |Error: )(?:org\.apache\.spark\
 /** A task's failure is told once as a warning, and then by the job's error. These would tell it again. */
 const REPEATED =
   /^(Exception in task|Aborting (task|job)|Task attempt_\S+ aborted|Task \d+ in stage .* aborting job)|TaskKilled/;
-const BURST_MILLISECONDS = 5000;
+const GIVEN_UP = /^(Application has been killed|(The )?YARN application has (already ended|exited))/;
 const KEPT_LINES = 200;
 const SHOWN_LINES = 8;
 
@@ -23,9 +23,8 @@ export function lastWords(lines: readonly string[]): string {
 export class SparkLog {
   /** The latest, without stack frames. */
   readonly lines: string[] = [];
-  /** The first error of the latest burst, which is usually the cause of the others. */
-  firstError: string | undefined;
-  private erredAt = -Infinity;
+  /** Why the cluster manager gave the application up, if it has. */
+  verdict: string | undefined;
   private level: LogLevel = 'INFO';
   private source = 'Spark';
 
@@ -35,15 +34,10 @@ export class SparkLog {
     if (this.lines.push(line) > KEPT_LINES) this.lines.shift();
     const [, level, source = 'Spark', message = line] = LEVEL.exec(line) ?? [];
     if (level) [this.level, this.source] = [REPEATED.test(message) ? 'INFO' : (level as LogLevel), source];
-    if (level === 'ERROR') this.noteError(message);
+    if (level === 'ERROR' && GIVEN_UP.test(message)) this.verdict ??= message;
     const isChatter =
       line.trim() === '' ||
       /^(Setting (Spark|default) log level|To adjust logging|Using Spark's default log4j)/.test(line);
     return { level: isChatter ? 'DEBUG' : this.level, source: this.source, message };
-  }
-
-  private noteError(message: string): void {
-    if (Date.now() - this.erredAt > BURST_MILLISECONDS) this.firstError = message;
-    this.erredAt = Date.now();
   }
 }
