@@ -18,7 +18,11 @@ final class Listener {
 
   /** Serves the next connection that knows the secret. */
   def serveOne(): Unit = {
-    val socket = Iterator.continually(server.accept()).filter(each => knowsSecret(each) || { each.close(); false }).next()
+    var socket = server.accept()
+    while (!knowsSecret(socket)) {
+      socket.close()
+      socket = server.accept()
+    }
     socket.setTcpNoDelay(true)
     try Session.serve(new Wire(socket.getInputStream, socket.getOutputStream))
     finally socket.close()
@@ -48,7 +52,7 @@ object ClientDriver {
   }
 }
 
-/** In cluster mode, the cluster manager starts this, and it starts the program. Its argument names the program's parcel. */
+/** In cluster mode, this starts the program. Its arguments name the parcel, and the launch file inside that. */
 object ClusterDriver {
   def main(arguments: Array[String]): Unit = {
     val root = new File("").getCanonicalFile
@@ -64,6 +68,7 @@ object ClusterDriver {
     sys.addShutdownHook(program.destroy())
     Threads.start("bridge")(while (true) listener.serveOne())
     val status = program.waitFor()
-    if (status != 0) throw new TaskFailed(s"The program exited with code $status. Its output is in the driver's log.", "")
+    if (status != 0)
+      throw new TaskFailed(s"The program exited with code $status. Its output is in the driver's log.", "")
   }
 }

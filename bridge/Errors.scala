@@ -6,7 +6,8 @@ final class TaskFailed(summary: String, val details: String) extends RuntimeExce
 object Errors {
   private val MostCauses = 20
 
-  def causes(error: Throwable): List[Throwable] = Iterator.iterate(error)(_.getCause).takeWhile(_ != null).take(MostCauses).toList
+  def causes(error: Throwable): List[Throwable] =
+    Iterator.iterate(error)(_.getCause).takeWhile(_ != null).take(MostCauses).toList
 
   /** The first line of an error, and of what lies at its root if that adds anything. */
   def describe(error: Throwable): String = {

@@ -27,7 +27,8 @@ final class HadoopFiles(configuration: => Configuration) {
     val path = new Path(request.text("path"))
     lazy val files = path.getFileSystem(configuration)
     def done(succeeded: Boolean): Reply =
-      if (succeeded) (Map.empty, Nil) else throw new IOException(s"The file system refused to ${request.text("operation")} it")
+      if (succeeded) (Map.empty, Nil)
+      else throw new IOException(s"The file system refused to ${request.text("operation")} it")
     def infoOf(status: FileStatus): Map[String, Any] = {
       val blocks = status match {
         case _ if status.isDirectory => null
@@ -47,11 +48,14 @@ final class HadoopFiles(configuration: => Configuration) {
       case "list" =>
         val found = files.listLocatedStatus(path)
         val statuses = Iterator.continually(found).takeWhile(_.hasNext).map(_.next())
-        (Map("entries" -> statuses.map(each => Map("name" -> each.getPath.getName, "info" -> infoOf(each))).toVector), Nil)
+        val entries = statuses.map(each => Map("name" -> each.getPath.getName, "info" -> infoOf(each)))
+        (Map("entries" -> entries.toVector), Nil)
       case "read" =>
         val (offset, unpacks) = (request("offset").asLong, request("unpacks").asBoolean)
-        if (streams.get(path).exists(reader => reader.unpacks != unpacks || (unpacks && reader.position > offset))) close(path)
-        def open() = if (unpacks) new CompressionCodecFactory(configuration).getCodec(path).createInputStream(files.open(path)) else files.open(path)
+        def isUnfit(reader: Reader) = reader.unpacks != unpacks || (unpacks && reader.position > offset)
+        def codec = new CompressionCodecFactory(configuration).getCodec(path)
+        def open() = if (unpacks) codec.createInputStream(files.open(path)) else files.open(path)
+        if (streams.get(path).exists(isUnfit)) close(path)
         (Map.empty, Seq(streams.getOrElseUpdate(path, new Reader(open(), unpacks)).read(offset, request.int("length"))))
       case "close" => close(path); done(true)
       case "createFolders" => done(files.mkdirs(path))

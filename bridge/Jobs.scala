@@ -6,7 +6,7 @@ import org.apache.spark.scheduler._
 import org.apache.spark.{SparkContext, Success, TaskContext}
 
 object Jobs {
-  /** A local property that tasks hand to Node. It may hold environment variables, so it has a name that Spark redacts. */
+  /** A local property that tasks hand to Node. It may hold environment variables, so its name has Spark redact it. */
   val Description = "tspark.job.secret"
   private val Id = "tspark.job.id"
 
@@ -68,6 +68,8 @@ final class Jobs(context: SparkContext, wire: Wire) extends SparkListener {
   override def onTaskStart(event: SparkListenerTaskStart): Unit =
     wire.write(Map("type" -> "taskStart", "stage" -> event.stageId, "task" -> event.taskInfo.taskId))
 
-  override def onTaskEnd(event: SparkListenerTaskEnd): Unit =
-    wire.write(Map("type" -> "taskEnd", "stage" -> event.stageId, "task" -> event.taskInfo.taskId, "succeeded" -> (event.reason == Success)))
+  override def onTaskEnd(event: SparkListenerTaskEnd): Unit = {
+    val task = Map("stage" -> event.stageId, "task" -> event.taskInfo.taskId)
+    wire.write(task ++ Map("type" -> "taskEnd", "succeeded" -> (event.reason == Success)))
+  }
 }

@@ -97,7 +97,8 @@ final class NodeTask(segment: Segment, partition: SegmentPartition, task: TaskCo
   }
 
   private def fail(summary: String, cause: (String, Any)): Nothing = {
-    val place = Map("stageId" -> task.stageId(), "partition" -> task.partitionId(), "attempts" -> (task.attemptNumber() + 1))
+    val attempts = task.attemptNumber() + 1
+    val place = Map("stageId" -> task.stageId(), "partition" -> task.partitionId(), "attempts" -> attempts)
     throw new TaskFailed(summary, Json.mapper.writeValueAsString(place + cause))
   }
 }

@@ -44,19 +44,22 @@ object Saving {
       saveWritables(batches, folder, Message(request("hadoop"), Nil), job)
     } else {
       if (gzip) job.set(Suffix, ".gz")
-      batches.map(NullWritable.get -> _).saveAsHadoopFile(folder, classOf[NullWritable], classOf[Array[Byte]], classOf[PartFormat], job)
+      val pairs = batches.map(NullWritable.get -> _)
+      pairs.saveAsHadoopFile(folder, classOf[NullWritable], classOf[Array[Byte]], classOf[PartFormat], job)
     }
   }
 
   private def saveWritables(batches: RDD[Array[Byte]], folder: String, format: Message, job: JobConf): Unit = {
-    def writable(side: String) = job.getClassByName("org.apache.hadoop.io." + format.text(side)).asSubclass(classOf[Writable])
+    def writable(side: String) =
+      job.getClassByName("org.apache.hadoop.io." + format.text(side)).asSubclass(classOf[Writable])
     val (keyClass, valueClass) = (writable("keyClass"), writable("valueClass"))
     val pairs = batches.flatMap(batch => readPairs(batch, keyClass, valueClass))
     val formatClass = job.getClassByName(format.text("outputFormat"))
-    if (classOf[OutputFormat[_, _]].isAssignableFrom(formatClass))
-      pairs.saveAsHadoopFile(folder, keyClass, valueClass, formatClass.asSubclass(classOf[OutputFormat[_, _]]), job)
-    else if (classOf[NewOutputFormat[_, _]].isAssignableFrom(formatClass))
-      pairs.saveAsNewAPIHadoopFile(folder, keyClass, valueClass, formatClass.asSubclass(classOf[NewOutputFormat[_, _]]), job)
+    val (oldApi, newApi) = (classOf[OutputFormat[_, _]], classOf[NewOutputFormat[_, _]])
+    if (oldApi.isAssignableFrom(formatClass))
+      pairs.saveAsHadoopFile(folder, keyClass, valueClass, formatClass.asSubclass(oldApi), job)
+    else if (newApi.isAssignableFrom(formatClass))
+      pairs.saveAsNewAPIHadoopFile(folder, keyClass, valueClass, formatClass.asSubclass(newApi), job)
     else throw new IllegalArgumentException(s"${formatClass.getName} is not a Hadoop OutputFormat")
   }
 

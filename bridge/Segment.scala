@@ -15,12 +15,14 @@ final class SegmentPartition(override val index: Int) extends Partition {
   @transient var hosts: Vector[String] = Vector.empty
 }
 
-final class InputDependency(parent: RDD[Array[Byte]], @transient private val table: Vector[Seq[Int]]) extends NarrowDependency(parent) {
+final class InputDependency(parent: RDD[Array[Byte]], @transient private val table: Vector[Seq[Int]])
+    extends NarrowDependency(parent) {
   override def getParents(partition: Int): Seq[Int] = table(partition)
 }
 
 /** As much of a plan as one Node task can compute, as an RDD of batches. See src/backends/spark/segments.ts. */
-final class Segment(context: SparkContext, val shared: Shared, val key: String, size: Int) extends RDD[Array[Byte]](context, Nil) {
+final class Segment(context: SparkContext, val shared: Shared, val key: String, size: Int)
+    extends RDD[Array[Byte]](context, Nil) {
   var definition: Array[Byte] = _
   var inputs: Map[String, RDD[Array[Byte]]] = Map.empty
   @transient private var inputDependencies: Seq[Dependency[_]] = Nil
@@ -29,10 +31,14 @@ final class Segment(context: SparkContext, val shared: Shared, val key: String, 
   def define(message: Message, inputNamed: String => RDD[Array[Byte]]): Unit = {
     val keys = Json.texts(message("inputs"))
     val described = Json.items(message("partitions"))
-    val reads = described.map(each => Json.items(each.path("inputs")).map(pair => (keys(pair.get(0).asInt), pair.get(1).asInt)))
+    val reads = described.map { each =>
+      Json.items(each.path("inputs")).map(pair => (keys(pair.get(0).asInt), pair.get(1).asInt))
+    }
     definition = message.blobs.head
     inputs = keys.map(key => key -> inputNamed(key)).toMap
-    inputDependencies = keys.map(key => new InputDependency(inputs(key), reads.map(_.collect { case (`key`, index) => index })))
+    inputDependencies = keys.map { key =>
+      new InputDependency(inputs(key), reads.map(_.collect { case (`key`, index) => index }))
+    }
     clearDependencies()
     for (i <- described.indices) {
       val partition = partitions(i).asInstanceOf[SegmentPartition]
@@ -51,7 +57,8 @@ final class Segment(context: SparkContext, val shared: Shared, val key: String, 
 
   override protected def getDependencies: Seq[Dependency[_]] = inputDependencies
 
-  override protected def getPreferredLocations(partition: Partition): Seq[String] = partition.asInstanceOf[SegmentPartition].hosts
+  override protected def getPreferredLocations(partition: Partition): Seq[String] =
+    partition.asInstanceOf[SegmentPartition].hosts
 
   override def compute(partition: Partition, task: TaskContext): Iterator[Array[Byte]] =
     new NodeTask(this, partition.asInstanceOf[SegmentPartition], task)

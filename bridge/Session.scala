@@ -25,16 +25,17 @@ object Session {
   /** Serves one of tspark's contexts, until Node closes the connection. */
   def serve(wire: Wire): Unit = for (start <- wire.read()) {
     var context: Option[SparkContext] = None
+    def tellBroken(error: Throwable) = wire.write(Map("type" -> "broken", "error" -> Errors.describe(error)))
     // Spark's scheduler can die of these, and would leave every job waiting.
     Thread.setDefaultUncaughtExceptionHandler { (_, error) =>
       error.printStackTrace()
-      if (error.isInstanceOf[VirtualMachineError]) wire.write(Map("type" -> "broken", "error" -> Errors.describe(error)))
+      if (error.isInstanceOf[VirtualMachineError]) tellBroken(error)
     }
     try {
       context = Some(new SparkContext(configure(start)))
       driverWire = Some(wire)
       new Session(context.get, start, wire).serve()
-    } catch { case error: Throwable => wire.write(Map("type" -> "broken", "error" -> Errors.describe(error))) }
+    } catch { case error: Throwable => tellBroken(error) }
     finally context.foreach(_.stop())
   }
 
@@ -59,8 +60,9 @@ final class Session(context: SparkContext, start: Message, wire: Wire) {
 
   private val reports = new Reports(report => wire.write(Map("type" -> "report"), Seq(report)))
   context.register(reports)
+  private val hadoopForTasks = context.broadcast(new SerializableConfiguration(hadoop))
   private val shared =
-    new Shared(NodeCommand.from(start("command")), start.text("workerConfig"), context.broadcast(new SerializableConfiguration(hadoop)), reports)
+    new Shared(NodeCommand.from(start("command")), start.text("workerConfig"), hadoopForTasks, reports)
   private val jobs = new Jobs(context, wire)
   private val files = new HadoopFiles(hadoop)
 
@@ -70,8 +72,10 @@ final class Session(context: SparkContext, start: Message, wire: Wire) {
   def serve(): Unit = {
     context.addSparkListener(jobs)
     context.setLogLevel(start.text("logLevel"))
-    val home = if (FileSystem.getDefaultUri(hadoop).getScheme == "file") None else Some(FileSystem.get(hadoop).getWorkingDirectory.toString)
-    wire.write(Map("type" -> "ready", "applicationId" -> context.applicationId) ++ context.uiWebUrl.map("uiUrl" -> _) ++ home.map("home" -> _))
+    val isHomeLocal = FileSystem.getDefaultUri(hadoop).getScheme == "file"
+    val home = if (isHomeLocal) None else Some("home" -> FileSystem.get(hadoop).getWorkingDirectory.toString)
+    val ui = context.uiWebUrl.map("uiUrl" -> _)
+    wire.write(Map("type" -> "ready", "applicationId" -> context.applicationId) ++ ui ++ home)
     for (message <- Iterator.continually(wire.read()).takeWhile(_.isDefined)) handle(message.get)
   }
 
@@ -96,17 +100,19 @@ final class Session(context: SparkContext, start: Message, wire: Wire) {
     val known = segments.get(key)
     val segment = known.fold(new Segment(context, shared, key, message("partitions").size))(_._1)
     segment.define(message, segments(_)._2)
-    if (known.isEmpty) segments(key) = (segment, if (message.has("reducers")) Shuffle.of(segment, message.int("reducers")) else segment)
+    def output = if (message.has("reducers")) Shuffle.of(segment, message.int("reducers")) else segment
+    if (known.isEmpty) segments(key) = (segment, output)
   }
 
   /** Spark's cleaner removes a shuffle once nothing refers to it. */
   private def forget(segment: Segment): Unit = if (segment.getStorageLevel.isValid) segment.unpersist(false)
 
-  private def releaseBroadcast(id: Int, forGood: Boolean): Unit = for ((broadcast, version) <- shared.broadcasts.get(id)) {
-    if (forGood) shared.broadcasts -= id else shared.broadcasts += id -> ((broadcast, version + 1))
-    // A running job may be about to serialize it, which fails once it is destroyed. The cleaner gets it later.
-    if (forGood && jobs.isIdle) broadcast.destroy() else broadcast.unpersist(false)
-  }
+  private def releaseBroadcast(id: Int, forGood: Boolean): Unit =
+    for ((broadcast, version) <- shared.broadcasts.get(id)) {
+      if (forGood) shared.broadcasts -= id else shared.broadcasts += id -> ((broadcast, version + 1))
+      // A running job may be about to serialize it, which fails once it is destroyed. The cleaner gets it later.
+      if (forGood && jobs.isIdle) broadcast.destroy() else broadcast.unpersist(false)
+    }
 
   private def answer(id: Int, question: Message): Unit = {
     val (answer, blobs) =
@@ -127,8 +133,9 @@ final class Session(context: SparkContext, start: Message, wire: Wire) {
       (blockId, status) <- store.rddBlocks.toSeq
       block <- blockId.asRDDId if status.isCached
       key <- keys.get(block.rddId)
-    } yield Map("key" -> key, "partition" -> block.splitIndex, "memoryBytes" -> status.memSize, "diskBytes" -> status.diskSize)
-    val executors = stores.map(_.blockManagerId).filter(context.isLocal || !_.isDriver).map(each => s"${each.executorId}: ${each.hostPort}")
-    Map("blocks" -> blocks, "executors" -> executors.sorted)
+      sizes = Map("memoryBytes" -> status.memSize, "diskBytes" -> status.diskSize)
+    } yield Map("key" -> key, "partition" -> block.splitIndex) ++ sizes
+    val executors = stores.map(_.blockManagerId).filter(context.isLocal || !_.isDriver)
+    Map("blocks" -> blocks, "executors" -> executors.map(each => s"${each.executorId}: ${each.hostPort}").sorted)
   }
 }

@@ -1,21 +1,28 @@
 package tspark
 
+import java.io.File
+
+import com.fasterxml.jackson.databind.JsonNode
 import org.apache.spark.broadcast.Broadcast
 import org.apache.spark.util.{AccumulatorV2, SerializableConfiguration}
 
 /** How to start Node. `nodes` are programs to try in order, and `entry` is a path inside the parcels. */
 final case class NodeCommand(nodes: Seq[String], flags: Seq[String], entry: String, environment: Map[String, String]) {
-  def in(root: java.io.File): Seq[String] = {
-    val node = nodes.init.find(new java.io.File(_).canExecute).getOrElse(nodes.last)
-    (node +: flags) :+ new java.io.File(root, entry).getPath
+  def in(root: File): Seq[String] = {
+    val node = nodes.init.find(new File(_).canExecute).getOrElse(nodes.last)
+    (node +: flags) :+ new File(root, entry).getPath
   }
 }
 
 object NodeCommand {
-  def from(json: com.fasterxml.jackson.databind.JsonNode): NodeCommand =
-    NodeCommand(Json.texts(json.path("nodes")), Json.texts(json.path("flags")), json.path("entry").asText, pairs(json.path("environment")))
+  def from(json: JsonNode): NodeCommand = NodeCommand(
+    Json.texts(json.path("nodes")),
+    Json.texts(json.path("flags")),
+    json.path("entry").asText,
+    pairs(json.path("environment"))
+  )
 
-  def pairs(json: com.fasterxml.jackson.databind.JsonNode): Map[String, String] =
+  def pairs(json: JsonNode): Map[String, String] =
     Json.items(json).map(pair => pair.get(0).asText -> pair.get(1).asText).toMap
 }
 
@@ -34,7 +41,8 @@ final class Shared(
 }
 
 /** Carries what tasks report, such as the updates of accumulators. Spark merges only those of tasks that succeed. */
-final class Reports(@transient private val deliver: Array[Byte] => Unit) extends AccumulatorV2[Array[Byte], List[Array[Byte]]] {
+final class Reports(@transient private val deliver: Array[Byte] => Unit)
+    extends AccumulatorV2[Array[Byte], List[Array[Byte]]] {
   @volatile private var held = List.empty[Array[Byte]]
 
   override def isZero: Boolean = held.isEmpty

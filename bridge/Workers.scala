@@ -15,12 +15,13 @@ final class Worker(shared: Shared, root: File, val parcels: Int) {
 
   // The pipes move to descriptors 3 and 4, out of reach of what tasks print. With a process group of its own, the
   // commands that it starts can be killed with it.
-  private val Launcher = """exec 3<&0 4>&1 </dev/null >&2; command -v setsid >/dev/null && exec setsid "$@"; exec "$@""""
+  private val Launcher =
+    """exec 3<&0 4>&1 </dev/null >&2; command -v setsid >/dev/null && exec setsid "$@"; exec "$@""""
 
   private val scratch = Files.createTempDirectory(root.toPath, "worker").toFile
   private val process = {
-    val arguments = Seq(shared.workerConfig, root.getPath, scratch.getPath)
-    val builder = new ProcessBuilder(Seq("/bin/sh", "-c", Launcher, "tspark") ++ shared.command.in(root) ++ arguments: _*)
+    val node = shared.command.in(root) ++ Seq(shared.workerConfig, root.getPath, scratch.getPath)
+    val builder = new ProcessBuilder(Seq("/bin/sh", "-c", Launcher, "tspark") ++ node: _*)
     for ((name, value) <- shared.command.environment) builder.environment.putIfAbsent(name, value)
     builder.start()
   }
@@ -68,7 +69,8 @@ object Workers {
     while (true) {
       Thread.sleep(CheckMilliseconds)
       val unwanted = synchronized {
-        val expired = idle.filter { case (worker, since) => !isFit(worker) || since < System.currentTimeMillis - IdleMilliseconds }
+        val oldest = System.currentTimeMillis - IdleMilliseconds
+        val expired = idle.filter { case (worker, since) => !isFit(worker) || since < oldest }
         val killed = busy.filter(_._2.isInterrupted())
         idle --= expired.keys
         busy --= killed.keys

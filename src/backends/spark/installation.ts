@@ -1,20 +1,12 @@
 import { spawnSync } from 'node:child_process';
-import { accessSync, constants, existsSync, readdirSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
+import { isExecutable } from '../../support/access';
 import { SparkError } from '../../support/errors';
 
 const HOW_TO_GET =
   'Install it with `pip install pyspark` (it needs Java 17), or unpack a release from spark.apache.org. ' +
   'Then set SPARK_HOME, or put spark-submit on the PATH.';
-
-function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** The path of `spark-submit`. `need` says what it is needed for. */
 export function findSparkSubmit(need: string): string {

@@ -1,4 +1,3 @@
-import { accessSync, constants } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { decodeRecords, encodeRecords } from '../../closure/records';
@@ -6,6 +5,7 @@ import { useHadoopFiles } from '../../io/file-systems';
 import { hadoopFilesThrough } from '../../io/hadoop-files';
 import type { WireMessage } from '../../io/wire';
 import type { SourceData } from '../../plan/nodes';
+import { isExecutable } from '../../support/access';
 import { shippedPath, useShippedCode, withOriginalPaths } from '../../support/shipped';
 import { describeSite } from '../../support/stack';
 import { forgetBroadcasts } from '../broadcasts';
@@ -25,15 +25,6 @@ import {
   type WorkerConfig,
 } from './protocol';
 import { SparkIo } from './spark-io';
-
-function canEnter(folder: string): boolean {
-  try {
-    accessSync(folder, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 /** What is missing here may well be on the driver's machine. */
 function forCluster(message: string): string {
@@ -80,7 +71,7 @@ class SparkWorker {
     const stage = loadStage({
       ...(decodeRecords(definition)[0] as SegmentDefinition),
       id: order.stageId,
-      cwd: canEnter(job.cwd) ? job.cwd : this.home.cwd,
+      cwd: isExecutable(job.cwd) ? job.cwd : this.home.cwd,
       env: { ...this.home.env, ...job.env },
     });
     const spec: TaskSpec = {

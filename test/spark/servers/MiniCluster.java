@@ -36,7 +36,8 @@ public class MiniCluster {
     client.set("dfs.replication", "1");
     client.set("dfs.blocksize", "1048576");
     for (Map.Entry<String, String> entry : yarn.getConfig()) {
-      if (entry.getKey().matches("yarn\\.resourcemanager\\.(.*\\.)?address")) client.set(entry.getKey(), yarn.getConfig().get(entry.getKey()));
+      String key = entry.getKey();
+      if (key.matches("yarn\\.resourcemanager\\.(.*\\.)?address")) client.set(key, yarn.getConfig().get(key));
     }
     new File("conf").mkdir();
     try (OutputStream out = new FileOutputStream("conf/core-site.xml")) {
