@@ -181,7 +181,7 @@ export class SparkBackend extends ThreadedBackend<BridgeOptions, BridgeQuestion>
     const { message = 'Apache Spark did not start.' } = this.ended as { message?: string };
     const remedy =
       settingValue(settings, 'spark.master').manager === 'mesos'
-        ? 'Spark 4 has dropped Mesos: use another master, or Spark 3.'
+        ? "Spark 4 has dropped Mesos, and Spark 3 needs Mesos's native library. Use another master."
         : 'Check the master and the settings; --log-level debug shows all that Spark says.';
     return new SparkError('BAD_SETTING', `${message} ${remedy}`);
   }
