@@ -8,6 +8,9 @@ const common = {
   modulePathIgnorePatterns: ['<rootDir>/.cache'],
 };
 
+// All of them take over ten minutes on a cluster, where many start an application for each case. CI has time for fewer.
+const ON_CLUSTER_TOO = process.env.FEWER_CLUSTER_TESTS ? 'api/{behaviour,docs}' : '{api,closure,io}/*';
+
 module.exports = {
   testTimeout: 90_000,
   maxWorkers: 2,
@@ -22,9 +25,8 @@ module.exports = {
     {
       ...common,
       displayName: 'standalone',
-      testMatch: ['<rootDir>/test/{api,closure,io,spark/standalone}/*.test.ts'],
-      // Types need no cluster. The others start an application for each case, on ground that their neighbours cover.
-      testPathIgnorePatterns: ['/api/types.test.ts', '/(closure|io)/basics.test.ts'],
+      testMatch: ['<rootDir>/test/spark/standalone/*.test.ts', `<rootDir>/test/${ON_CLUSTER_TOO}.test.ts`],
+      testPathIgnorePatterns: ['/api/types.test.ts'],
       globals: { ON_CLUSTER: true },
       globalSetup: '<rootDir>/test/spark/standalone/start.ts',
       globalTeardown: '<rootDir>/test/spark/standalone/stop.ts',

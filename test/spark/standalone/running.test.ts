@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { StorageLevel, TaskContext } from 'tspark';
 import { isAlive } from '../../../dist/executor/process/orphan';
 import { withContext } from '../../support/context';
-import { folderWith, MASTER, SHELL, shell, start, until } from '../../support/run';
+import { folderWith, MASTER, run, SHELL, shell, start, until } from '../../support/run';
 import { openShell } from '../../support/terminal';
 
 const add = (a, b) => a + b;
@@ -57,9 +57,8 @@ describe('on Spark', () => {
   });
 
   test('a secret setting is on no command line', () => {
-    const commands = readdirSync('/proc')
-      .filter(name => /^\d+$/.test(name) && existsSync(`/proc/${name}/cmdline`))
-      .map(pid => readFileSync(`/proc/${pid}/cmdline`, 'utf8'))
+    const commands = run('sh', ['-c', 'for file in /proc/[0-9]*/cmdline; do cat $file; echo; done'])
+      .stdout.split('\n')
       .filter(command => command.includes('tspark.ClientDriver'));
     expect(commands.join()).toContain('spark.executor.memory=600m');
     expect(commands.join()).not.toContain('sesame');
