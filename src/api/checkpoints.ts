@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { folderSystemOf, isOwnS3 } from '../io/file-systems';
 import { partName } from '../io/output';
 import { childPath, resolvePath } from '../io/paths';
-import type { Operation, SourceData } from '../plan/nodes';
 import { messageOf, SparkError } from '../support/errors';
 import type { CallSite } from '../support/stack';
 import { stepped } from './derive';
 import type { Engine } from './engine';
-import { type Definition, Lineage } from './lineage';
+import { Lineage } from './lineage';
 import { save } from './save';
+import { fixedSource, sourceLayout } from './sources';
 import { StorageLevel } from './storage-level';
 
 const LOCAL = 'LocalCheckpointRDD';
@@ -80,17 +80,6 @@ export class Checkpoints {
   }
 }
 
-/** A function of its own, so that its closures keep nothing of the old lineage. */
-function sourceOf(
-  className: string,
-  numPartitions: number,
-  operation: Operation,
-  sourceData?: SourceData[],
-): Definition {
-  const layout = { numPartitions, edges: [], sourceData, operation: () => operation };
-  return { className, inputs: [], layout: () => layout };
-}
-
 function copyToFolder(lineage: Lineage, folder: string, className: string, site: CallSite): Lineage {
   save(lineage, { path: folder, format: 'object', gzip: false, overwrite: true, site });
   const { numPartitions } = lineage.layout;
@@ -99,7 +88,7 @@ function copyToFolder(lineage: Lineage, folder: string, className: string, site:
   ]);
   return new Lineage(
     lineage.engine,
-    sourceOf(className, numPartitions, { kind: 'files', format: { kind: 'object' } }, parts),
+    fixedSource(className, sourceLayout({ kind: 'files', format: { kind: 'object' } }, numPartitions, parts)),
   );
 }
 
@@ -110,6 +99,6 @@ function copyToExecutors(lineage: Lineage, site: CallSite): Lineage {
   copy.level = StorageLevel.DISK_ONLY;
   copy.handles.push(engine.hold({ rdds: [copy.id] }));
   engine.run({ lineage: copy, site, action: { kind: 'count' } });
-  copy.redefine(sourceOf(LOCAL, lineage.layout.numPartitions, { kind: 'lost' }));
+  copy.redefine(fixedSource(LOCAL, sourceLayout({ kind: 'lost' }, lineage.layout.numPartitions)));
   return copy;
 }

@@ -18,11 +18,11 @@ const splitting = lazy(() => require('../io/splits') as typeof import('../io/spl
 const BATCH_RECORDS = 4096;
 const BATCH_BYTES = 2 ** 20;
 
-function sourceLayout(operation: Operation, numPartitions: number, sourceData?: readonly SourceData[]): Layout {
+export function sourceLayout(operation: Operation, numPartitions: number, sourceData?: readonly SourceData[]): Layout {
   return { numPartitions, edges: [], sourceData, operation: () => operation };
 }
 
-function fixedSource(className: string, layout: Layout, cargo?: Cargo): Definition {
+export function fixedSource(className: string, layout: Layout, cargo?: Cargo): Definition {
   return { className, inputs: [], cargo: [cargo], layout: () => layout };
 }
 

@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import type { SettingKey } from '../settings/catalog';
 import { VERSION } from '../support/installation';
-import { nearest } from '../support/text';
+import { nearest, withFullStop } from '../support/text';
 import { usageError } from './usage';
 
 /** The flags that just set a key. Those without a description are rare, and left out of `--help`. */
@@ -64,7 +64,7 @@ export function createCommand(name: string): Command {
 
 function explain(command: Command, message: string): string {
   const unknown = /unknown option '([^'=]*)/.exec(message)?.[1];
-  const plain = message.replace(/^error: /, '').replace(/\.?$/, '.');
+  const plain = withFullStop(message.replace(/^error: /, ''));
   if (unknown === undefined) return `${plain} See ${command.name()} --help.`;
   const accepted = command
     .createHelp()

@@ -44,7 +44,7 @@ export function writeRecords(out: ByteWriter, records: readonly unknown[], known
   }
 }
 
-const NO_CLASSES: ReadonlySet<string> = new Set();
+export const NO_CLASSES: ReadonlySet<string> = new Set();
 
 export function encodeRecords(records: readonly unknown[], knownClasses = NO_CLASSES): Uint8Array {
   const out = new ByteWriter();

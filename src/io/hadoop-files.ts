@@ -1,4 +1,5 @@
 import { SparkError } from '../support/errors';
+import { withFullStop } from '../support/text';
 import { type FileInfo, type FolderEntry, type FolderSystem, inChunks, inputVanished } from './file-system';
 import type { WireMessage } from './wire';
 
@@ -41,7 +42,7 @@ export function hadoopFilesThrough(ask: (request: FileRequest) => WireMessage<Fi
     if (error === undefined) return reply;
     if (request.operation === 'read' && error.startsWith('FileNotFound')) throw inputVanished(request.path);
     const remedy = remedyFor(error, request.operation === 'read' && request.unpacks);
-    throw new SparkError('BAD_INPUT', `Cannot use ${request.path}: ${error.replace(/\.?$/, '.')} ${remedy}`);
+    throw new SparkError('BAD_INPUT', `Cannot use ${request.path}: ${withFullStop(error)} ${remedy}`);
   };
   const type = 'file';
   function* read(path: string, start: number, end: number, chunkBytes: number, unpacks: boolean): Generator<Buffer> {

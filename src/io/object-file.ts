@@ -1,4 +1,4 @@
-import { readRecords, writeRecords } from '../closure/records';
+import { NO_CLASSES, readRecords, writeRecords } from '../closure/records';
 import { codeOf, damaged, messageOf, SparkError } from '../support/errors';
 import { ByteWriter } from '../values/codec/bytes';
 import { OBJECT_FILE_MAGIC } from './decoding';
@@ -7,7 +7,6 @@ import { appendFrame, FRAME_HEADER_BYTES, openFrame } from './frames';
 
 // The format is described in docs/files.md. Every version that was ever written must stay readable.
 const FORMAT_VERSION = 1;
-const NO_CLASSES: ReadonlySet<string> = new Set();
 
 export const OBJECT_FILE_START: Buffer = Buffer.from([...Buffer.from(OBJECT_FILE_MAGIC), FORMAT_VERSION]);
 /** An empty frame, by which a whole file is told from a truncated one. */

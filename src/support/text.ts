@@ -47,3 +47,7 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
   }
   return best;
 }
+
+export function withFullStop(text: string): string {
+  return text.replace(/\.?$/, '.');
+}

@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import type { TaskError } from '../../executor/protocol';
 import type { Job } from '../../plan/nodes';
+import { withFullStop } from '../../support/text';
 import type { JobFailure } from '../backend';
 import { describeExit } from '../node-process';
 import type { JobEnded } from './bridge-messages';
@@ -20,7 +21,7 @@ const CANNOT_RUN = [126, 127];
 function explainExit({ status, log, executor }: WorkerExit, memoryBytes: number): string {
   if (CANNOT_RUN.includes(status) && log.trim() !== '') {
     return (
-      `Cannot start Node on executor ${executor}: ${log.trim().replace(/\.?$/, '.')} ` +
+      `Cannot start Node on executor ${executor}: ${withFullStop(log.trim())} ` +
       'Install Node on every worker, and put it on the PATH or name it in spark.tspark.worker.node.'
     );
   }

@@ -10,6 +10,7 @@ import { type Entries, isSecretKey, launchSettings, modulePaths, settingValue } 
 import { SparkError } from '../../support/errors';
 import { CODE_ROOT } from '../../support/installation';
 import { interruptibly, withCleanup } from '../../support/interrupts';
+import { bytesOf } from '../../values/kinds';
 import type { Backend, JobReport } from '../backend';
 import type { ThreadOptions } from '../messages';
 import { heapMebibytes, HUGE_PAGES, localBudget, nodeFlags } from '../node-process';
@@ -174,7 +175,7 @@ export class SparkBackend extends ThreadedBackend<BridgeOptions, BridgeQuestion>
   private askAboutFile(request: FileRequest): WireMessage<FileReply> {
     const reply = this.ask<WireMessage<FileReply>>(request);
     if (!reply) throw this.endedError();
-    return { ...reply, blobs: reply.blobs.map(bytes => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) };
+    return { ...reply, blobs: reply.blobs.map(bytesOf) };
   }
 
   private failureToStart(settings: Entries): SparkError {

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { SparkError } from '../../support/errors';
+import { withFullStop } from '../../support/text';
 import { ThreadLink } from '../../support/thread-link';
 import { type S3Api, type S3Failure, type S3Reply, type S3Request, SDK_MISSING, SDK_PACKAGE } from './api';
 import { s3Options, type S3Options } from './options';
@@ -21,7 +22,7 @@ function explain({ name, message, status }: S3Failure): string {
   if (status === 401 || status === 403)
     return `access was denied (${name}). Check your AWS keys and their permissions.`;
   const cause = status === undefined ? message : `S3 answered ${status} ${name}: ${message}`;
-  return `${cause.replace(/\.?$/, '.')} Check the network and spark.hadoop.fs.s3a.endpoint.`;
+  return `${withFullStop(cause)} Check the network and spark.hadoop.fs.s3a.endpoint.`;
 }
 
 /** The HTTP status behind an error from here. */

@@ -1,3 +1,4 @@
+import { bytesOf } from '../../values/kinds';
 import { type FileInfo, type FileSystem, type FolderEntry, inChunks, inputVanished } from '../file-system';
 import { objectNamed, prefixOf, type S3Api } from './api';
 import { callS3, type Pending, startS3, statusOf } from './client';
@@ -61,7 +62,7 @@ function* chunks(path: string, start: number, end: number, chunkBytes: number): 
   try {
     for (let offset = start, next = fetchFrom(start); next;) {
       const { Body, ETag, ContentRange } = next();
-      const received = Buffer.from(Body.buffer, Body.byteOffset, Body.length);
+      const received = bytesOf(Body);
       // With no range in the answer, it is the whole object.
       const bytes = ContentRange ? received : received.subarray(offset, end);
       end = Math.min(end, ContentRange ? Number(ContentRange.split('/')[1]) : received.length);
